@@ -10,7 +10,7 @@ USER 10001
 WORKDIR /home/haulplan
 ENV PATH=/opt/haulplan/bin:$PATH HAULPLAN_DATA=/data
 # Kernels are compiled for the builder's processor. On another model, a worker compiles them again when it starts.
-RUN python -c "from haulplan.search.warmup import warm_up; warm_up()"
+RUN python -c "from haulplan.startup.warmup import warm_up; warm_up()"
 EXPOSE 8000
 ENTRYPOINT ["haulplan"]
 CMD ["serve", "--host", "0.0.0.0"]

@@ -100,7 +100,7 @@ def main(arguments: list[str]) -> None:
         os.chdir(ROOT)
         # Compile once, before test processes race to do the same.
         say("Loading the optimizer's kernels. The first time, they compile for a few minutes.")
-        if not succeeds(BIN / "python", "-c", "from haulplan.search.warmup import warm_up; warm_up()"):
+        if not succeeds(BIN / "python", "-c", "from haulplan.startup.warmup import warm_up; warm_up()"):
             sys.exit("The kernels did not compile.")
         become("python", "-m", "pytest", "--numprocesses=2", "--dist=loadfile", *arguments[1:])
     elif command != "setup":

@@ -12,7 +12,7 @@ from app.records.state import NUMBERED
 from app.storage.database import consistent_read, transaction
 from app.storage.tables import Planning, RouteRow, WarmState
 from haulplan.model import Driver, Route
-from haulplan.search.planner import Planner
+from haulplan.replanning.planner import Planner
 from worker.leases import Lease
 
 log = logging.getLogger(__name__)

@@ -21,7 +21,7 @@ from app.settings import get_settings
 from app.storage.database import transaction
 from app.storage.tables import Json, Optimization, Planning, PlanRow
 from haulplan import Plan, Progress
-from haulplan.search.planner import Planner
+from haulplan.replanning.planner import Planner
 from worker.desk import Desk, desks, planner_from, stored_state
 from worker.leases import Lease, Superseded, heartbeat, leased, shutting_down, term
 from worker.publishing import publish

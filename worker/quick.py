@@ -18,7 +18,7 @@ from app.planning.snapshot import Snapshot
 from app.queue import wake
 from app.storage.database import AWAY, transaction
 from haulplan.model import InvalidProblem
-from haulplan.search.planner import Planner
+from haulplan.replanning.planner import Planner
 from worker.desk import Desk, desks, new_planner
 from worker.leases import DUE, Lease, Superseded, leased, shutting_down
 from worker.publishing import publish

@@ -3,7 +3,7 @@
 import threading
 import time
 
-from haulplan.search.warmup import is_compiled, warm_up
+from haulplan.startup.warmup import is_compiled, warm_up
 
 
 def warm_up_in_background() -> None:

@@ -106,7 +106,7 @@ def _introduce(entrance: Entrance, folder: DataFolder) -> None:
 
 
 def _say_if_compiling() -> None:
-    from haulplan.search.warmup import is_compiled  # imported only now, while the children start
+    from haulplan.startup.warmup import is_compiled  # imported only now, while the children start
 
     if not is_compiled():
         _say("Compiling the optimizer's kernels. This takes a few minutes, once; later starts take seconds.")

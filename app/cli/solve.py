@@ -18,7 +18,7 @@ from app.exports import EXPORT_SUFFIXES, write_export
 from app.intake import IntakeError, ReadOptions, intake_options, read_problem
 from haulplan import solve
 from haulplan.model import InvalidDocument
-from haulplan.search.warmup import is_compiled, warm_up
+from haulplan.startup.warmup import is_compiled, warm_up
 
 MAX_TIME_LIMIT = 86_400
 

@@ -19,7 +19,7 @@ from app.guards.idempotency import forget_old_requests
 from app.observability import heartbeat
 from app.settings import get_settings
 from app.webhooks import sender
-from haulplan.search.warmup import is_compiled, warm_up
+from haulplan.startup.warmup import is_compiled, warm_up
 
 log = logging.getLogger(__name__)
 

@@ -65,7 +65,7 @@ def _measure_here(run: Run) -> Result:
 
 def _haulplan(problem: Problem, run: Run) -> tuple[Plan, Trace, float]:
     from haulplan import Progress, solve
-    from haulplan.search.warmup import warm_up
+    from haulplan.startup.warmup import warm_up
 
     warm_up()
     trace: Trace = []

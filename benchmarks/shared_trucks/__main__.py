@@ -15,7 +15,7 @@ from benchmarks.shared_trucks.instances import deliveries, pickups_and_deliverie
 from benchmarks.shared_trucks.peers import PEERS, Model
 from haulplan import Plan, Problem, check, solve
 from haulplan.samples import generate
-from haulplan.search.warmup import warm_up
+from haulplan.startup.warmup import warm_up
 
 
 def _cells(problem: Problem, plan: Plan, seconds: float) -> list[str]:

@@ -12,8 +12,8 @@ from haulplan.advice.board import in_turn
 from haulplan.model import Route, by_load
 from haulplan.network.compile import Compiler
 from haulplan.network.travel import leg
+from haulplan.replanning.planner import Planner
 from haulplan.routes.timetable import timetable
-from haulplan.search.planner import Planner
 
 LOOK_AHEAD = 24 * HOUR
 FULL = 10  # times a re-plan's limit, for a full optimization

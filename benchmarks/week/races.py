@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from haulplan import Problem, Progress, solve
-from haulplan.search.planner import Planner
+from haulplan.replanning.planner import Planner
 
 EQUAL = 1.001  # a cost within this ratio counts as equal
 SHORTEST, LONGEST = 1 / 32, 16  # limits tried, in times a re-plan's usual one

@@ -19,8 +19,8 @@ from haulplan.network.compile import Compiled, Compiler
 from haulplan.network.records import NONE
 from haulplan.routes.commitments import settle
 from haulplan.routes.timetable import timetable
-from haulplan.search.carrying import columns_of
-from haulplan.search.warm import Warm
+from haulplan.warm.carry_over import columns_of
+from haulplan.warm.state import Warm
 from haulplan.wording import amount, counted
 
 MOST_UNITS_QUOTED = 100

@@ -13,6 +13,8 @@ from itertools import count
 
 import numpy as np
 
+from haulplan.generation.parts import PROVEN, Part
+from haulplan.generation.rounds import Relaxation
 from haulplan.master.bounds import Bound, lagrangian
 from haulplan.master.columns import Columns
 from haulplan.master.glop import Master, Solution
@@ -24,8 +26,6 @@ from haulplan.network.records import Network
 from haulplan.pricing.truckloads import Ask, Priced, Pricer
 from haulplan.routes.evaluate import best_effort
 from haulplan.routes.labels import desk_for
-from haulplan.search.generation import Relaxation
-from haulplan.search.parts import PROVEN, Part
 from haulplan.search.proof import ExactPricer
 
 _WHOLE = 1e-5

@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from haulplan.generation.parts import Part, split
 from haulplan.master.bounds import Bound
 from haulplan.master.columns import Columns
 from haulplan.master.scope import whole_scope
@@ -12,12 +13,11 @@ from haulplan.native.budget import Budget
 from haulplan.native.jit import Array
 from haulplan.network.records import Network
 from haulplan.progress import Progress
-from haulplan.search.parts import Part, split
-from haulplan.search.sharing.mixed import MixedSearch
-from haulplan.search.sharing.neighbourhood import mostly_truckloads
-from haulplan.search.sharing.orders import gather_orders, splits_truckload_orders
-from haulplan.search.sharing.search import SharedSearch
+from haulplan.search.mixed import MixedSearch
 from haulplan.search.truckloads import TruckloadSearch
+from haulplan.sharing.neighbourhood import mostly_truckloads
+from haulplan.sharing.orders import gather_orders, splits_truckload_orders
+from haulplan.sharing.search import SharedSearch
 
 _QUIET_SECONDS = 0.25  # between reports of progress
 

@@ -7,20 +7,20 @@ from functools import partial
 
 import numpy as np
 
+from haulplan.generation.diving import dive, dive_exactly
+from haulplan.generation.parts import Part
+from haulplan.generation.rounds import COLD, WARM, Relaxation
 from haulplan.master.columns import Columns
 from haulplan.master.pool import pooled
 from haulplan.master.scope import Scope
 from haulplan.master.smoothing import Duals
 from haulplan.native.budget import Budget
 from haulplan.native.threads import in_parallel, thread_count
-from haulplan.polishing.annealing import polish
 from haulplan.pricing.home_runs import home_runs
 from haulplan.pricing.truckloads import Pricer
-from haulplan.search.diving import dive, dive_exactly
-from haulplan.search.generation import COLD, WARM, Relaxation
 from haulplan.search.neighbourhoods import Neighbourhood, Neighbourhoods, Wishes
-from haulplan.search.parts import Part
-from haulplan.search.sharing.neighbourhood import by_sharing, mostly_truckloads
+from haulplan.sharing.neighbourhood import by_sharing, mostly_truckloads
+from haulplan.sharing.polishing.annealing import polish
 
 Replanner = Callable[[Relaxation, Columns, Budget, np.random.Generator], Columns | None]
 

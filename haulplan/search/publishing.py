@@ -4,6 +4,7 @@ import numpy as np
 
 from haulplan.advice.reasons import ReasonMemory
 from haulplan.check import Checker
+from haulplan.generation.parts import PROVEN
 from haulplan.master.bounds import Bound
 from haulplan.master.columns import Columns
 from haulplan.master.scope import Scope
@@ -12,7 +13,6 @@ from haulplan.native.jit import Array
 from haulplan.network.compile import Compiled
 from haulplan.network.freight import fallback
 from haulplan.routes.timetable import timetable
-from haulplan.search.parts import PROVEN
 
 
 class IllegalPlan(RuntimeError):

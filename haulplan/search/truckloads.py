@@ -2,17 +2,17 @@
 
 import numpy as np
 
+from haulplan.generation.diving import dive
+from haulplan.generation.greedy import greedy
+from haulplan.generation.parts import Part
+from haulplan.generation.prices import starting_point, typical_price
+from haulplan.generation.rounds import COLD, HOT, WARM, Relaxation
 from haulplan.master.bounds import own_miles_bound
 from haulplan.master.smoothing import Duals
 from haulplan.native.budget import Budget
 from haulplan.pricing.truckloads import Pricer
 from haulplan.search.branching import Tree
-from haulplan.search.diving import dive
-from haulplan.search.generation import COLD, HOT, WARM, Relaxation
-from haulplan.search.greedy import greedy
 from haulplan.search.improving import Improver
-from haulplan.search.parts import Part
-from haulplan.search.prices import starting_point, typical_price
 from haulplan.search.proof import can_prove, tighten
 
 _WIDTH, _ROUNDS, _PACE = 24, 30, 0.04

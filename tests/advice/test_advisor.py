@@ -7,9 +7,9 @@ from haulplan.advice.options import Choices
 from haulplan.check import Checker
 from haulplan.model import Load, Location, Unassigned
 from haulplan.network.freight import fallback
+from haulplan.replanning.planner import Planner
 from haulplan.routes.timetable import timetable
 from haulplan.samples import generate
-from haulplan.search.planner import Planner
 from tests.advice.fleet import driver, load, problem
 
 # The best plan: near hauls L and M for 200, and flat hauls F for 200. N is outsourced.

@@ -2,7 +2,7 @@ import pytest
 
 from haulplan import solve
 from haulplan.model import Problem
-from haulplan.search.planner import Planner
+from haulplan.replanning.planner import Planner
 from tests.advice.fleet import at, driver, load, problem
 
 AT_A = [driver("D1", "A")]

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from app.cli import main
-from haulplan.search.planner import Planner
+from haulplan.replanning.planner import Planner
 
 
 def with_faults(solve):

@@ -14,7 +14,7 @@ from haulplan.native.threads import in_parallel, thread_count
 
 EVERY_KERNEL_IS_READY = """
 import sys
-from haulplan.search.warmup import warm_up
+from haulplan.startup.warmup import warm_up
 warm_up()
 for name, module in list(sys.modules.items()):
     for each in vars(module).values() if name.startswith("haulplan.") else ():

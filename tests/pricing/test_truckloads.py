@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from haulplan.generation.greedy import haul_costs
 from haulplan.master.columns import Columns
 from haulplan.master.scope import whole_scope
 from haulplan.native.budget import Budget
@@ -16,7 +17,6 @@ from haulplan.routes.evaluate import evaluate
 from haulplan.routes.labels import FULL, desk_for
 from haulplan.routes.relaxed import relax
 from haulplan.samples import generate
-from haulplan.search.greedy import haul_costs
 from tests.line import compiled, driver, load, problem, stop
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from haulplan import check
 from haulplan.model import Load
+from haulplan.replanning.planner import Planner
 from haulplan.samples import generate
-from haulplan.search.planner import Planner
 from tests.line import at, driver, load, problem, stop, tours
 
 PATIENT = 30  # these problems end long before it

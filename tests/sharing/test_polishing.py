@@ -5,14 +5,14 @@ import pytest
 
 from haulplan.master.columns import Columns
 from haulplan.native.budget import Budget
-from haulplan.polishing.annealing import Annealer, polish
-from haulplan.polishing.clusters import pair_up
 from haulplan.routes.evaluate import best_effort
 from haulplan.routes.labels import desk_for
 from haulplan.samples import generate
-from haulplan.search.sharing.cooling import Scale
-from haulplan.search.sharing.first_plan import first_plan
-from haulplan.search.sharing.regions import regions
+from haulplan.sharing.cooling import Scale
+from haulplan.sharing.first_plan import first_plan
+from haulplan.sharing.polishing.annealing import Annealer, polish
+from haulplan.sharing.polishing.clusters import pair_up
+from haulplan.sharing.regions import regions
 from tests.scenes import at
 from tests.sharing.problems import item, on_the_line, part_of, random_problem, truck
 

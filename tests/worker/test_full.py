@@ -6,8 +6,8 @@ from sqlalchemy import delete, update
 from app.storage.database import transaction
 from app.storage.tables import Optimization
 from haulplan import check
+from haulplan.replanning.planner import Planner
 from haulplan.samples import generate
-from haulplan.search.planner import Planner
 from tests.scenes import Scene, driver, load, ok, pickups
 from tests.stack import eventually
 from worker import full, housekeeping

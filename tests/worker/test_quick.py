@@ -6,7 +6,7 @@ from sqlalchemy import update
 from app.planning import snapshot
 from app.storage.database import transaction
 from app.storage.tables import Fleet, Planning, WarmState
-from haulplan.search.planner import Planner
+from haulplan.replanning.planner import Planner
 from tests.scenes import Scene, at, driver, load, ok, pickups, refusal
 from worker import housekeeping, quick
 from worker.desk import Desk, desks

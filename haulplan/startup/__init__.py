@@ -1,0 +1,1 @@
+"""Compiling the kernels, or loading them, before any clock starts."""

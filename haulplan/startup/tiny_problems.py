@@ -1,0 +1,77 @@
+"""Tiny problems that call every kernel once."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from haulplan.advice.advisor import Advisor
+from haulplan.generation.parts import Part
+from haulplan.master.scope import whole_scope
+from haulplan.model import Problem
+from haulplan.native.budget import Budget
+from haulplan.network.compile import Compiler
+from haulplan.replanning.planner import Planner
+from haulplan.routes.commitments import settle
+from haulplan.search.improving import Improver
+from haulplan.search.proof import tighten
+from haulplan.search.truckloads import TruckloadSearch
+from haulplan.sharing.regions import regions
+from haulplan.sharing.search import SharedSearch
+
+_PLACES = [{"id": name, "lat": 40.0, "lon": lon} for name, lon in (("A", -90.0), ("B", -89.0), ("C", -88.0))]
+_DRIVER = {"id": "D", "count": 4, "start": "A", "available_from": "2030-01-07T00:00:00Z", "costs": {"per_distance": 1}}
+
+
+def _problem(lanes: list[str], **fields: Any) -> Problem:
+    loads = [{"id": lane, "pickup": {"location": lane[0]}, "delivery": {"location": lane[1]}} for lane in lanes]
+    return Problem.parse({"locations": _PLACES, "drivers": [_DRIVER], "loads": loads, **fields})
+
+
+def _truckloads() -> None:
+    net = Compiler().compile(_problem(["AB", "BC"])).net
+    part, rng = Part.of(net, whole_scope(net)), np.random.default_rng(0)
+    search = TruckloadSearch(part, rng)
+    search.begin(Budget(3600))
+    root = search.relax(Budget(3600))
+    Improver(part, root, rng).try_every_method(Budget(3600))
+    tighten(part, root, Budget(3600))
+    planner = Planner()
+    planner.optimize(_problem(["AB", "BC"]), time_limit=3600)
+    planner.replan(_problem(["AB", "CA"]), time_limit=3600, change_cost=0)
+
+
+def _roads() -> None:
+    arcs = [{"from": ends[0], "to": ends[1], "distance": 1, "minutes": 1} for ends in ("AB", "BA")]
+    Planner().optimize(_problem(["AB"], travel={"arcs": arcs}), time_limit=3600)
+
+
+def _advice() -> None:
+    problem = _problem(["AB", "BC"])
+    flatbed = problem.loads[1].model_copy(update={"requires": ["flatbed"]})
+    problem = problem.model_copy(update={"loads": [problem.loads[0], flatbed]})
+    advisor = Advisor(problem, Planner().optimize(problem, time_limit=0))
+    advisor.best_drivers("AB")
+    advisor.best_loads("D")
+
+
+def _shared_trucks() -> None:
+    loads = _problem(["AB", "AC"]).loads
+    problem = _problem([]).model_copy(update={"loads": [load.model_copy(update={"shared": True}) for load in loads]})
+    net = Compiler().compile(problem).net
+    part, rng = Part.of(net, whole_scope(net)), np.random.default_rng(0)
+    search = SharedSearch(part, rng)
+    search.begin(Budget(3600))
+    search.run(Budget(3600))
+    regions(net, part.scope, part.plan, 1, rng)
+    loaded = problem.drivers[0].model_copy(update={"count": 1, "aboard": ["AB", "AC"]})
+    settle(Compiler().compile(problem.model_copy(update={"drivers": [loaded]})))
+
+
+# For each: whether a problem needs it, and the rehearsal itself.
+REHEARSALS: dict[str, tuple[Callable[[Problem], bool], Callable[[], None]]] = {
+    "truckloads": (lambda problem: True, _truckloads),
+    "advice": (lambda problem: True, _advice),
+    "shared trucks": (lambda problem: any(load.shared for load in problem.loads), _shared_trucks),
+    "roads": (lambda problem: not problem.travel.by_great_circle, _roads),
+}
