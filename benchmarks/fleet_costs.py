@@ -15,9 +15,9 @@ import click
 import psutil
 import psycopg
 
-from app.settings import MIB
 from benchmarks.write_load import requests
 from haulplan.samples import generate
+from haulplan_app.plumbing.settings import MIB
 from tests.stack import Stack, eventually, running_servers
 
 IDLE_S = 10

@@ -18,9 +18,9 @@ import click
 import httpx
 import zipcodes
 
-from app.exports.spreadsheets import as_workbook
-from app.exports.tables import Table
-from app.places.states import STATES
+from haulplan.exports.spreadsheets import as_workbook
+from haulplan.exports.tables import Table
+from haulplan.places.states import STATES
 from tests.stack import Stack, running_servers
 
 TARGET_S = 10
@@ -73,7 +73,9 @@ def main(rows: int, seed: int) -> None:
             path = Path(folder, name)
             path.write_bytes(content)
             start = time.perf_counter()
-            subprocess.run([sys.executable, "-m", "app.cli", "preview", path], check=True, stdout=subprocess.DEVNULL)
+            subprocess.run(
+                [sys.executable, "-m", "haulplan_app.cli", "preview", path], check=True, stdout=subprocess.DEVNULL
+            )
             reading = time.perf_counter() - start
             api = stack.new_fleet().api
             (first, created), (again, unchanged) = timed_upload(api, path), timed_upload(api, path)

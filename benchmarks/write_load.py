@@ -24,8 +24,8 @@ import click
 import numpy as np
 import psutil
 
-from app.settings import MIB, Settings
 from haulplan.samples import generate
+from haulplan_app.plumbing.settings import MIB, Settings
 from tests.stack import Stack, running_servers
 
 Request = tuple[str, str, dict[str, Any] | None]

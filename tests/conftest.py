@@ -38,8 +38,8 @@ def servers(tmp_path_factory):
 @pytest.fixture(scope="session")
 def settings(servers):
     """This process's settings: a database built by the migrations, also found by `get_settings()`."""
-    from app.runtime.schema import migrate
-    from app.settings import get_settings
+    from haulplan_app.plumbing.settings import get_settings
+    from haulplan_app.plumbing.storage.schema import migrate
 
     with pytest.MonkeyPatch.context() as patch:
         for name, value in servers.new_urls().items():
@@ -52,7 +52,7 @@ def settings(servers):
 
 @pytest.fixture(scope="session")
 def application(settings):
-    from app.main import create_app
+    from haulplan_app.web.main import create_app
 
     return create_app()
 
@@ -88,7 +88,7 @@ def fleet(new_fleet):
 @pytest.fixture
 def use_settings(settings, monkeypatch):
     """Call it to change this process's settings for one test: `use_settings(webhook_allow_private=True)`."""
-    from app.settings import get_settings
+    from haulplan_app.plumbing.settings import get_settings
 
     def use(**values):
         for name, value in values.items():

@@ -81,7 +81,7 @@ class Scene:
     def plan(self):
         """Run a quick job, and check its plan against the problem that the API shows."""
         from haulplan import check
-        from worker.quick import plan_fleet
+        from haulplan_worker.quick import plan_fleet
 
         plan_fleet(self.fleet.id)
         status, plan = self.get("status"), self.get("plans/latest")

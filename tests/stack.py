@@ -13,15 +13,16 @@ import httpx
 from sqlalchemy import NullPool, create_engine
 from sqlalchemy.orm import Session
 
-from app.access import keys as access
-from app.runtime.folder import DataFolder
-from app.runtime.postgres import Postgres
-from app.runtime.processes import Child, free_port, haulplan_command
-from app.runtime.redis import Redis
-from app.runtime.schema import migrate
-from app.settings import Settings
+from haulplan_app.plumbing.access import keys as access
+from haulplan_app.plumbing.settings import Settings
+from haulplan_app.plumbing.storage.schema import migrate
+from haulplan_app.runtime.folder import DataFolder
+from haulplan_app.runtime.postgres import Postgres
+from haulplan_app.runtime.processes import Child, free_port, haulplan_command
+from haulplan_app.runtime.redis import Redis
 
 ROOT = Path(__file__).parent.parent
+SOURCES = [ROOT, ROOT / "app", ROOT / "worker", ROOT / "migrations"]
 ROLES = ("read", "dispatch", "manage")
 PATIENCE_S = 600  # enough to compile the kernels on a busy machine; only a failing test waits this long
 
@@ -39,7 +40,11 @@ def clean_environment(**settings):
     """This process's environment, with no haulplan setting but `settings` (`rate_limit_per_s=0`)."""
     settings = {"worker_niceness": 0} | settings  # or the tests that run beside a worker would starve it
     kept = {name: value for name, value in os.environ.items() if not name.startswith("HAULPLAN_") or "CACHE" in name}
-    return kept | {"PYTHONPATH": str(ROOT)} | {f"HAULPLAN_{name.upper()}": str(v) for name, v in settings.items()}
+    return (
+        kept
+        | {"PYTHONPATH": os.pathsep.join(map(str, SOURCES))}
+        | {f"HAULPLAN_{name.upper()}": str(v) for name, v in settings.items()}
+    )
 
 
 def is_ready(url):

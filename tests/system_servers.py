@@ -12,8 +12,9 @@ from pathlib import Path
 import psycopg
 import redis
 
-from app.runtime.postgres import unprivileged_account
-from app.runtime.processes import CannotRun, Child, free_port
+from haulplan_app.plumbing.cannot_run import CannotRun
+from haulplan_app.runtime.postgres import unprivileged_account
+from haulplan_app.runtime.processes import Child, free_port
 from tests.stack import eventually
 
 MISSING = "the system's servers are missing: apt-get install postgresql redis-server"

@@ -18,9 +18,9 @@ import textwrap
 import click
 import pytest
 
-from app.cli import main
-from app.runtime.processes import haulplan_command
-from app.settings import Settings
+from haulplan_app.cli import main
+from haulplan_app.plumbing.settings import Settings
+from haulplan_app.runtime.processes import haulplan_command
 from tests.stack import PATIENCE_S, ROOT, clean_environment
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -20,10 +20,11 @@ function licences() {
   );
 }
 
-if (existsSync("static")) rmSync("static", { recursive: true });
+const STATIC = "../haulplan_app/web/static";
+if (existsSync(STATIC)) rmSync(STATIC, { recursive: true });
 await build({
   entryPoints: { dashboard: "src/main.tsx", styles: "src/styles/index.css", reference: "src/reference.ts" },
-  outdir: "static/assets",
+  outdir: `${STATIC}/assets`,
   bundle: true,
   minify: true,
   format: "esm",
@@ -31,6 +32,6 @@ await build({
   loader: { ".woff2": "file" },
   logLevel: "warning",
 });
-cpSync("public", "static", { recursive: true });
-for (const [source, name] of Object.entries(PACKAGED)) cpSync(`node_modules/${source}`, `static/assets/${name}`);
-writeFileSync("static/assets/licences.txt", licences().join("\n\n----------\n\n"));
+cpSync("public", STATIC, { recursive: true });
+for (const [source, name] of Object.entries(PACKAGED)) cpSync(`node_modules/${source}`, `${STATIC}/assets/${name}`);
+writeFileSync(`${STATIC}/assets/licences.txt`, licences().join("\n\n----------\n\n"));

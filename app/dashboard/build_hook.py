@@ -43,7 +43,7 @@ def run_script(name: str) -> None:
 class DashboardBuildHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         run_script("build")
-        build_data["artifacts"].append("/app/dashboard/static")
+        build_data["artifacts"].append("/app/haulplan_app/web/static")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 import js from "@eslint/js";
 import ts from "typescript-eslint";
 
-export default ts.config({ ignores: ["static", "*.mjs"] }, js.configs.recommended, ts.configs.recommendedTypeChecked, {
+export default ts.config({ ignores: ["*.mjs"] }, js.configs.recommended, ts.configs.recommendedTypeChecked, {
   languageOptions: { parserOptions: { projectService: true } },
   rules: {
     eqeqeq: ["error", "always", { null: "ignore" }],

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import click
 
-from app.intake import IntakeError, read_problem
 from benchmarks.optimizer.report import table
 from benchmarks.shared_trucks.instances import deliveries, pickups_and_deliveries
 from benchmarks.shared_trucks.peers import PEERS, Model
 from haulplan import Plan, Problem, check, solve
+from haulplan.intake import IntakeError, read_problem
 from haulplan.samples import generate
 from haulplan.startup.warmup import warm_up
 

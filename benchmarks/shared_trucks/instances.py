@@ -3,7 +3,7 @@
 import math
 import random
 
-from app.intake.files.instances import read_instance
+from haulplan.intake.files.instances import read_instance
 from haulplan.model import Problem
 
 _DEPOT, _DAY, _SERVICE, _CAPACITY = (50, 50), 400, 10, 200

@@ -18,7 +18,6 @@ from haulplan.routes.commitments import settle
 from haulplan.search.engine import Engine
 from haulplan.search.proof import quick_bound
 from haulplan.search.publishing import Publisher
-from haulplan.startup.warmup import warm_up
 from haulplan.warm.carry_over import Carried, carry_over, columns_of
 from haulplan.warm.splitting import SplitFrom
 from haulplan.warm.state import Digester, Digests, Warm
@@ -99,7 +98,6 @@ class Planner:
     def _open(self, problem: Problem, time_limit: float, stop: Callable[[], bool] | None) -> _Run:
         if not time_limit >= 0:
             raise ValueError(f"time_limit must be 0 or more seconds (got {time_limit})")
-        warm_up(problem)
         budget = Budget(time_limit, stop)
         compiled = self._compiler.compile(problem.expanded())
         settle(compiled)

@@ -14,7 +14,7 @@ _done: set[str] = set()
 
 def _marker() -> Path | None:
     folder = root()
-    return folder and folder / f"compiled-{fingerprint('search.rehearsal')}"
+    return folder and folder / f"compiled-{fingerprint('startup.tiny_problems')}"
 
 
 def is_compiled() -> bool:

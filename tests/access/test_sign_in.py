@@ -2,9 +2,9 @@ from datetime import UTC, datetime
 
 from sqlalchemy import select, update
 
-from app.access.keys import create_key, create_sign_in
-from app.storage.database import transaction
-from app.storage.tables import ApiKey
+from haulplan_app.plumbing.access.keys import create_key, create_sign_in
+from haulplan_app.plumbing.storage.database import transaction
+from haulplan_app.plumbing.storage.tables import ApiKey
 from tests.scenes import ok, refusal
 
 

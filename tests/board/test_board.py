@@ -1,4 +1,4 @@
-from app.board.routes import Board
+from haulplan_app.dispatching.board.routes import Board
 from tests.scenes import Scene, at, driver, load, ok
 
 

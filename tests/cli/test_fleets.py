@@ -3,13 +3,13 @@ import secrets
 import pytest
 from click.testing import CliRunner
 
-from app.access.admin import prepare_first_fleet
-from app.access.auth import identify
-from app.cli import main
-from app.runtime.schema import migrate
-from app.settings import get_settings
-from app.storage.database import transaction
-from app.storage.tables import Fleet
+from haulplan_app.cli import main
+from haulplan_app.plumbing.access.admin import prepare_first_fleet
+from haulplan_app.plumbing.access.auth import identify
+from haulplan_app.plumbing.settings import get_settings
+from haulplan_app.plumbing.storage.database import transaction
+from haulplan_app.plumbing.storage.schema import migrate
+from haulplan_app.plumbing.storage.tables import Fleet
 
 
 def haulplan(*arguments, status=0):

@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from app.cli import main
-from app.cli.files import Refused, write_whole
 from haulplan import check
+from haulplan_app.cli import main
+from haulplan_app.cli.files import Refused, write_whole
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "examples" / "truckload.json"
@@ -41,7 +41,7 @@ def test_standard_output_holds_nothing_but_the_plan():
 
 
 def test_the_first_run_says_that_it_compiles(monkeypatch):
-    monkeypatch.setattr("app.cli.solve.is_compiled", lambda: False)
+    monkeypatch.setattr("haulplan_app.cli.solve.is_compiled", lambda: False)
     assert run("solve", EXAMPLE, "-t", 0).stderr.startswith("Compiling the kernels")
     assert run("solve", EXAMPLE, "-t", 0, "--quiet").stderr == ""
 
@@ -114,7 +114,7 @@ def test_a_write_that_fails_leaves_the_old_file_and_no_other(tmp_path):
 def test_an_interrupt_keeps_the_best_plan(tmp_path):
     problem, target = tmp_path / "problem.json", tmp_path / "plan.json"
     run("generate", "--loads", 400, "-o", problem)
-    command = [sys.executable, "-m", "app.cli", "solve", problem, "-t", "3600", "-o", target]
+    command = [sys.executable, "-m", "haulplan_app.cli", "solve", problem, "-t", "3600", "-o", target]
     with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True) as child:
         try:
             next(line for line in child.stderr if "cost" in line)
@@ -126,5 +126,7 @@ def test_an_interrupt_keeps_the_best_plan(tmp_path):
 
 
 def test_solving_imports_no_web_or_database_library():
-    probe = "import sys, app.cli.solve; print({'fastapi', 'sqlalchemy', 'celery', 'pandas'} & set(sys.modules))"
+    probe = (
+        "import sys, haulplan_app.cli.solve; print({'fastapi', 'sqlalchemy', 'celery', 'pandas'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", probe], cwd=ROOT, text=True).strip() == "set()"

@@ -137,7 +137,7 @@ def _one_line_each(entries):
 
 
 if __name__ == "__main__":
-    from app.main import create_app
+    from haulplan_app.web.main import create_app
 
     current = without_prose(create_app().openapi())
     paths, models = _one_line_each(current["paths"]), _one_line_each(current["components"]["schemas"])

@@ -10,7 +10,7 @@ import zipfile
 import httpx
 import pytest
 
-from app.main import create_app
+from haulplan_app.web.main import create_app
 from tests.contract.compatibility import operations
 from tests.contract.owned import DOCK, DRIVER, LOAD, MARK, NOW, RECORDS, YARD, fill
 from tests.runtime.rows import all_rows

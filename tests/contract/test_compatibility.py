@@ -5,7 +5,7 @@ import pytest
 from fastapi import FastAPI
 from pydantic import Field, create_model
 
-from app.main import create_app
+from haulplan_app.web.main import create_app
 from tests.contract.compatibility import RELEASED, breaking_changes
 
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
-from app.main import create_app
+from haulplan_app.web.main import create_app
 from tests.contract.compatibility import operations
 from tests.contract.owned import DRIVER, LOAD, YARD, fill
 from tests.stack import Stack

@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from app.dashboard.pages import STATIC
+from haulplan_app.web.pages import STATIC
 
 DASHBOARD = STATIC.parent
 

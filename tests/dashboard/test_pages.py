@@ -4,7 +4,7 @@ import pytest
 from fastapi import FastAPI
 from starlette.testclient import TestClient
 
-from app.dashboard import pages
+from haulplan_app.web import pages
 
 
 def client(**settings):

@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 from sqlalchemy import NullPool, create_engine
 from sqlalchemy.orm import Session
 
-from app.access import keys
-from app.settings import Settings
+from haulplan_app.plumbing.access import keys
+from haulplan_app.plumbing.settings import Settings
 from tests.dashboard.browser import type_key
 from tests.dashboard.small_fleet import CLOCK, FLEET, caught_up, details, dialog, figure, listed, load, press, truck
 from tests.stack import eventually

@@ -1,8 +1,8 @@
 from datetime import UTC, datetime
 
-from app.demo import fill
-from app.demo.events import Day
-from app.demo.fleet import LOADS
+from haulplan_app.demo import fill
+from haulplan_app.demo.events import Day
+from haulplan_app.demo.fleet import LOADS
 from tests.scenes import Scene, driver, load, ok
 
 

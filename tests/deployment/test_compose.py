@@ -9,8 +9,8 @@ from contextlib import ExitStack
 import httpx
 import yaml
 
-from app.runtime.processes import Child, free_port, haulplan_command
 from haulplan.samples import generate
+from haulplan_app.runtime.processes import Child, free_port, haulplan_command
 from tests.stack import PATIENCE_S, ROOT, clean_environment, eventually
 
 KEY = "a-key-chosen-for-compose"

@@ -3,9 +3,9 @@ from urllib.parse import quote
 
 import pytest
 
-from app.dispatch import committing
-from app.guards.idempotency import outside_claim
 from haulplan.samples import generate
+from haulplan_app.dispatching.dispatch import committing
+from haulplan_app.plumbing.guards.idempotency import outside_claim
 from tests.scenes import MONDAY, Scene, at, driver, load, ok, pickups, refusal
 
 

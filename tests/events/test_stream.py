@@ -3,7 +3,7 @@ from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import NullPool, create_engine, func, update
 
-from app.storage.tables import ApiKey
+from haulplan_app.plumbing.storage.tables import ApiKey
 from tests.scenes import Scene, load
 
 
@@ -32,7 +32,7 @@ def test_the_stream_resumes_after_the_last_event_seen(fleet):
 
 
 def test_a_client_whose_place_is_gone_is_told_to_start_afresh(fleet):
-    from worker.housekeeping import forget_the_old
+    from haulplan_worker.housekeeping import forget_the_old
 
     scene = Scene(fleet)
     assert [each["event"] for each in streamed(scene.api, 10**6)] == ["reset"]

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import openpyxl
 
-from app.exports import export
+from haulplan.exports import export
 from haulplan.model import Plan, Problem
 
 FORMULA, MARKUP = "=SUM(1,1)", "<script>alert(1)</script>"

@@ -10,10 +10,10 @@ import psutil
 import pytest
 from celery import Celery
 
-from app.queue import OPTIMIZE, PLAN
+from haulplan_app.plumbing.queue import OPTIMIZE, PLAN
+from haulplan_worker.leases import FATAL_DEATHS
 from tests.faults.writers import Writers, check_caught_up, planned_loads
 from tests.stack import eventually, is_ready
-from worker.leases import FATAL_DEATHS
 
 PLACE = {"lat": 40, "lon": -90}
 

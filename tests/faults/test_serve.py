@@ -10,8 +10,8 @@ import httpx
 import psutil
 import pytest
 
-from app.runtime.processes import Child, free_port, haulplan_command
 from haulplan.samples import generate
+from haulplan_app.runtime.processes import Child, free_port, haulplan_command
 from tests.faults.writers import Writers
 from tests.stack import PATIENCE_S, Fleet, clean_environment, eventually, is_ready
 

@@ -9,8 +9,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from app.cli import main
 from haulplan.replanning.planner import Planner
+from haulplan_app.cli import main
 
 
 def with_faults(solve):

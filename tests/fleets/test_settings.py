@@ -2,7 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from app.fleets.settings import Operation
+from haulplan_app.plumbing.fleet_settings import Operation
 from tests.scenes import at, ok
 
 

@@ -7,13 +7,13 @@ from fastapi import FastAPI, UploadFile
 from sqlalchemy import func, select, update
 from starlette.testclient import TestClient
 
-from app import errors, guards
-from app.access.auth import Manager
-from app.events.writing import write
-from app.guards import idempotency
-from app.guards.tables import IdempotentRequest
-from app.storage.database import transaction
-from app.storage.tables import Fleet
+from haulplan_app.plumbing import errors, guards
+from haulplan_app.plumbing.access.auth import Manager
+from haulplan_app.plumbing.events.writing import write
+from haulplan_app.plumbing.guards import idempotency
+from haulplan_app.plumbing.guards.tables import IdempotentRequest
+from haulplan_app.plumbing.storage.database import transaction
+from haulplan_app.plumbing.storage.tables import Fleet
 
 KEY = {"Idempotency-Key": "once"}
 

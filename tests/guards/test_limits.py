@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 import httpx
 import pytest
 
-from app.settings import MIB, Settings
+from haulplan_app.plumbing.settings import MIB, Settings
 from tests.stack import Stack
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux can cap another process's memory")

@@ -1,7 +1,7 @@
 from starlette.testclient import TestClient
 
-from app.guards.rate import RateLimit
-from app.main import create_app
+from haulplan_app.plumbing.guards.rate import RateLimit
+from haulplan_app.web.main import create_app
 
 
 def allowed(limit, tries, credential="key", address="a"):

@@ -5,8 +5,8 @@ from pathlib import Path
 import openpyxl
 import xlwt
 
-from app.intake.options import ImportOptions
-from app.intake.reading import draft_problem
+from haulplan.intake.options import ImportOptions
+from haulplan.intake.reading import draft_problem
 
 SHEETS = Path(__file__).parents[2] / "examples" / "sheets"
 HEADER = "Load #,Origin,Destination,Pickup Appt,Delivery Appt,Rate\n"

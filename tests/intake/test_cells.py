@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.intake.cells.equipment import read_equipment
-from app.intake.cells.numbers import read_degrees, read_minutes, read_number
-from app.intake.cells.times import DateStyle, instant, read_span
-from app.intake.report import BadValue
+from haulplan.intake.cells.equipment import read_equipment
+from haulplan.intake.cells.numbers import read_degrees, read_minutes, read_number
+from haulplan.intake.cells.times import DateStyle, instant, read_span
+from haulplan.intake.report import BadValue
 
 US = DateStyle("mdy", 2030)
 

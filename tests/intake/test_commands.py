@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 from click.testing import CliRunner
 
-from app.cli import main
+from haulplan_app.cli import main
 from tests.intake.helpers import HEADER, SHEETS
 
 LOADS, DRIVERS = SHEETS / "loads.csv", SHEETS / "drivers.csv"

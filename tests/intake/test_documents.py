@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.intake import IntakeError
-from app.intake.documents import normalise
+from haulplan.intake import IntakeError
+from haulplan.intake.documents import normalise
 from haulplan.model import InvalidProblem, Problem
 from tests.intake.helpers import attempt, mistakes, read, window
 
@@ -156,11 +156,20 @@ def test_no_shape_of_document_crashes_reading(kind, changes):
 
 def test_a_clean_file_imports_nothing_that_only_sheets_need(tmp_path):
     (tmp_path / "p.json").write_text(json.dumps(CLEAN))
-    script = "import sys, app.intake, app.exports; app.intake.read_problem([sys.argv[1]]); print(*sys.modules)"
+    script = "import sys, haulplan.exports, haulplan.intake as intake; intake.read_problem([sys.argv[1]]); print(*sys.modules)"
 
     run = subprocess.run(
         [sys.executable, "-c", script, tmp_path / "p.json"], capture_output=True, text=True, check=True
     )
 
-    heavy = {"zipcodes", "tzfpy", "python_calamine", "xlsxwriter", "jinja2", "httpx", "sqlalchemy", "app.intake.sheets"}
-    assert heavy.isdisjoint(run.stdout.split()) and "app.intake" in run.stdout.split()
+    heavy = {
+        "zipcodes",
+        "tzfpy",
+        "python_calamine",
+        "xlsxwriter",
+        "jinja2",
+        "httpx",
+        "sqlalchemy",
+        "haulplan.intake.sheets",
+    }
+    assert heavy.isdisjoint(run.stdout.split()) and "haulplan.intake" in run.stdout.split()

@@ -7,9 +7,9 @@ from datetime import date, datetime, timedelta
 import openpyxl
 import pytest
 
-from app.intake import limits
-from app.intake.options import ImportOptions
-from app.intake.upload import read_upload
+from haulplan.intake import limits
+from haulplan.intake.options import ImportOptions
+from haulplan.intake.upload import read_upload
 from tests.intake.helpers import HEADER, SHEETS, attempt, mistakes, old_workbook, read, window, workbook
 
 ROWS = [

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from app.intake import read_problem
+from haulplan.intake import read_problem
 from tests.intake.helpers import SHEETS, attempt, mistakes, read, window
 
 EXPORTS = {

@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from app.observability import logs
-from app.settings import Settings
+from haulplan_app.plumbing.observability import logs
+from haulplan_app.plumbing.settings import Settings
 from tests.stack import eventually
 
 CHOSEN_KEY = "a key of the operator's own"

@@ -1,9 +1,9 @@
 import httpx
 from prometheus_client.parser import text_string_to_metric_families
 
-from app.runtime.schema import migrate, revisions
-from app.settings import get_settings
 from haulplan.samples import generate
+from haulplan_app.plumbing.settings import get_settings
+from haulplan_app.plumbing.storage.schema import migrate, revisions
 
 
 def scrape(client):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from app.outlook import model
+from haulplan_app.planning.outlook import model
 from tests.scenes import Scene, at, driver, load, ok, refusal
 
 WEEK = 7 * 24

@@ -2,8 +2,8 @@ from datetime import datetime
 
 import pytest
 
-from app.places import PlaceError, check_coordinates, find_place, localise, miles_between, zone_at, zone_named
-from app.places.coordinates import strays
+from haulplan.places import PlaceError, check_coordinates, find_place, localise, miles_between, zone_at, zone_named
+from haulplan.places.coordinates import strays
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,8 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.planning.hours import LIMITS, aged
 from haulplan.model import PRESETS, Hours
+from haulplan_app.planning.snapshot.hours import LIMITS, aged
 
 US = PRESETS["us_70_8"]
 MID_SHIFT = Hours(rules="us_70_8", drive_left_min=400, shift_left_min=500, break_left_min=220, cycle_left_min=2000)

@@ -1,9 +1,9 @@
 import random
 from datetime import UTC, datetime, timedelta
 
-from app.planning import snapshot
-from app.planning.snapshot import Mirror
 from haulplan.model import Problem
+from haulplan_app.planning.snapshot import building as snapshot
+from haulplan_app.planning.snapshot.building import Mirror
 from tests.scenes import LOCATIONS, Scene, at, driver, load, ok, refusal
 
 US = {"rules": "us_70_8"}

@@ -8,11 +8,11 @@ import pytest
 from sqlalchemy import text
 from sqlalchemy.exc import DataError, DBAPIError, OperationalError
 
-from app.access.auth import Caller
-from app.errors import ApiError
-from app.records import routes
-from app.records.batch import upsert
-from app.records.grouping import MOST_AT_ONCE, About, write_in_group
+from haulplan_app.fleet.records import routes
+from haulplan_app.fleet.records.batch import upsert
+from haulplan_app.fleet.records.grouping import MOST_AT_ONCE, About, write_in_group
+from haulplan_app.plumbing.access.auth import Caller
+from haulplan_app.plumbing.errors import ApiError
 from tests.scenes import Scene, driver, load, ok
 
 

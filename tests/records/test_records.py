@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from app.records.ledger import LoadEntry
+from haulplan_app.fleet.records.ledger import LoadEntry
 from tests.scenes import LOCATIONS, MILES, Scene, at, driver, load, ok, refusal
 
 

@@ -12,12 +12,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from app.cli import main
-from app.places import miles_between
-from app.roads import fleet as fleet_roads
-from app.roads.engines import ENGINES, Osrm, Valhalla
-from app.roads.matrix import RoadMatrix, _tiles
 from haulplan.model import Problem
+from haulplan.places import miles_between
+from haulplan_app.cli import main
+from haulplan_app.planning.roads import fleet as fleet_roads
+from haulplan_app.planning.roads.engines import ENGINES, Osrm, Valhalla
+from haulplan_app.planning.roads.matrix import RoadMatrix, _tiles
 from tests.roads.engines import ISLAND, NORTH, NOWHERE, SOUTH, osrm_on, valhalla_on
 from tests.scenes import Scene, driver, load
 from tests.stack import free_port
@@ -175,7 +175,7 @@ def test_leaves_a_failing_server_alone_for_a_while_then_recovers(monkeypatch):
         matrix.apply(problem)
         assert len(paths) == 1
 
-        monkeypatch.setattr("app.roads.matrix.time", SimpleNamespace(monotonic=lambda: 1e12))
+        monkeypatch.setattr("haulplan_app.planning.roads.matrix.time", SimpleNamespace(monotonic=lambda: 1e12))
         assert matrix.apply(problem)[0].travel.distances[0][1] == 1
 
 

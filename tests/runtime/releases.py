@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from app.runtime.processes import haulplan_command
+from haulplan_app.runtime.processes import haulplan_command
 from tests.contract.owned import DRIVER, LOAD, NOW, YARD, fill
 from tests.stack import Stack, running_servers
 from tests.webhooks.receiver import receiving

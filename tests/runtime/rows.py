@@ -2,7 +2,7 @@
 
 from sqlalchemy import MetaData, NullPool, create_engine, select
 
-from app.settings import Settings
+from haulplan_app.plumbing.settings import Settings
 
 
 def connect(url):

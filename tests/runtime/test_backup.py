@@ -3,10 +3,10 @@ import subprocess
 
 import pytest
 
-from app.runtime.folder import DataFolder
-from app.runtime.postgres import Postgres
-from app.runtime.processes import haulplan_command
 from haulplan.samples import generate
+from haulplan_app.runtime.folder import DataFolder
+from haulplan_app.runtime.postgres import Postgres
+from haulplan_app.runtime.processes import haulplan_command
 from tests.runtime.rows import all_rows
 from tests.stack import Stack, clean_environment
 

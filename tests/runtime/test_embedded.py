@@ -6,8 +6,8 @@ import psutil
 import psycopg
 import pytest
 
-from app.runtime.folder import DataFolder, FolderInUse
-from app.runtime.postgres import Postgres
+from haulplan_app.runtime.folder import DataFolder, FolderInUse
+from haulplan_app.runtime.postgres import Postgres
 
 
 def test_postgres_in_a_long_private_path_keeps_its_rows_through_a_kill(tmp_path):

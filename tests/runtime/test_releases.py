@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from app.access.keys import create_key
-from app.runtime import archives
-from app.storage.database import transaction
+from haulplan_app.plumbing.access.keys import create_key
+from haulplan_app.plumbing.storage.database import transaction
+from haulplan_app.runtime import archives
 from tests.contract.owned import DOCK, DRIVER, LOAD
 from tests.runtime.releases import FOLDER
 from tests.stack import Stack

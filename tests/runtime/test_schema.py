@@ -9,10 +9,11 @@ from alembic.runtime.migration import MigrationContext
 from sqlalchemy import insert, text
 from sqlalchemy.dialects.postgresql import JSONB
 
-from app.runtime.processes import CannotRun, haulplan_command
-from app.runtime.schema import migrate, revisions, stored_revision
-from app.settings import Settings
-from app.storage.tables import Base
+from haulplan_app.plumbing.cannot_run import CannotRun
+from haulplan_app.plumbing.settings import Settings
+from haulplan_app.plumbing.storage.schema import migrate, revisions, stored_revision
+from haulplan_app.plumbing.storage.tables import Base
+from haulplan_app.runtime.processes import haulplan_command
 from tests.runtime.rows import all_rows, connect, tables
 from tests.stack import clean_environment
 

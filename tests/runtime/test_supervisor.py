@@ -2,9 +2,10 @@ from contextlib import ExitStack
 
 import pytest
 
-from app.runtime import supervisor
-from app.runtime.folder import DataFolder
-from app.runtime.processes import CannotRun, Child
+from haulplan_app.plumbing.cannot_run import CannotRun
+from haulplan_app.runtime import supervisor
+from haulplan_app.runtime.folder import DataFolder
+from haulplan_app.runtime.processes import Child
 
 
 @pytest.fixture

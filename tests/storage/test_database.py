@@ -1,6 +1,6 @@
 from sqlalchemy import NullPool, create_engine, func, select, text
 
-from app.storage.database import transaction
+from haulplan_app.plumbing.storage.database import transaction
 
 
 def test_connections_that_the_server_has_closed_are_replaced_unnoticed(settings):

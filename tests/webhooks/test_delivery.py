@@ -9,9 +9,9 @@ import trustme
 from sqlalchemy import delete, func, update
 from standardwebhooks import Webhook as Verifier
 
-from app.storage.database import transaction
-from app.webhooks import outbox, sender
-from app.webhooks.tables import Webhook
+from haulplan_app.connections.webhooks import outbox, sender
+from haulplan_app.connections.webhooks.tables import Webhook
+from haulplan_app.plumbing.storage.database import transaction
 from tests.stack import eventually
 from tests.webhooks.receiver import receiving
 

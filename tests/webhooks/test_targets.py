@@ -4,7 +4,7 @@ from ipaddress import ip_address
 
 import pytest
 
-from app.webhooks.targets import Refused, check_address, check_url
+from haulplan_app.connections.webhooks.targets import Refused, check_address, check_url
 
 PRIVATE = ["127.0.0.1", "::1", "10.0.0.1", "172.16.0.1", "192.168.0.1", "100.64.0.1", "fd00::1", "fec0::1"]
 LOOPBACK_IN_IPV6 = ["::ffff:127.0.0.1", "2002:7f00:1::", "64:ff9b::7f00:1"]

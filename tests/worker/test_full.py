@@ -3,14 +3,14 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from sqlalchemy import delete, update
 
-from app.storage.database import transaction
-from app.storage.tables import Optimization
 from haulplan import check
 from haulplan.replanning.planner import Planner
 from haulplan.samples import generate
+from haulplan_app.plumbing.storage.database import transaction
+from haulplan_app.plumbing.storage.tables import Optimization
+from haulplan_worker import full, housekeeping
 from tests.scenes import Scene, driver, load, ok, pickups
 from tests.stack import eventually
-from worker import full, housekeeping
 
 
 @pytest.fixture

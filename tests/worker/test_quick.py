@@ -3,16 +3,16 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from sqlalchemy import update
 
-from app.planning import snapshot
-from app.storage.database import transaction
-from app.storage.tables import Fleet, Planning, WarmState
 from haulplan.replanning.planner import Planner
+from haulplan_app.planning.snapshot import building as snapshot
+from haulplan_app.plumbing.storage.database import transaction
+from haulplan_app.plumbing.storage.tables import Fleet, Planning, WarmState
+from haulplan_worker import housekeeping, quick
+from haulplan_worker.desk import Desk, desks
+from haulplan_worker.leases import FATAL_DEATHS, Superseded, leased
+from haulplan_worker.publishing import publish
+from haulplan_worker.solving import Solved
 from tests.scenes import Scene, at, driver, load, ok, pickups, refusal
-from worker import housekeeping, quick
-from worker.desk import Desk, desks
-from worker.leases import FATAL_DEATHS, Superseded, leased
-from worker.publishing import publish
-from worker.solving import Solved
 
 
 @pytest.fixture

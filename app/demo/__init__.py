@@ -1,6 +1,0 @@
-"""What `haulplan serve --demo` shows: a generated fleet with current dates, and a day's worth of interruptions."""
-
-from app.demo.events import trickle
-from app.demo.fleet import fill
-
-__all__ = ["fill", "trickle"]

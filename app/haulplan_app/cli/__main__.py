@@ -1,0 +1,3 @@
+from haulplan_app.cli import main
+
+main(prog_name="haulplan")

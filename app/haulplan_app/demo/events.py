@@ -1,0 +1,130 @@
+"""The demo's trickle of events. Each goes through the same code as a request would."""
+
+import asyncio
+import logging
+import random
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from haulplan.model import Plan
+from haulplan.samples import generate
+from haulplan_app.demo.fleet import LOADS, SEED, UNDER_WAY, caller, fill
+from haulplan_app.dispatching.dispatch import routes as dispatch
+from haulplan_app.dispatching.dispatch.schemas import Cancel, Delay, StopReport
+from haulplan_app.fleet.records.batch import upsert
+from haulplan_app.planning.optimizations import jobs
+from haulplan_app.planning.plans import store
+from haulplan_app.planning.snapshot import building as snapshot
+from haulplan_app.planning.snapshot.building import Snapshot
+from haulplan_app.plumbing.errors import ApiError
+from haulplan_app.plumbing.events.writing import write
+from haulplan_app.plumbing.storage.tables import Json
+
+log = logging.getLogger(__name__)
+
+EVERY_S = 8
+RENEW_AFTER = timedelta(hours=12)
+OPENING_OPTIMIZATION_S = 10
+COMMITTED_AT_OPENING, MOST_COMMITTED = 0.2, 0.4  # of the drivers: the rest are left for the visitor to accept
+REASONS = ("Traffic", "Held at the scale", "Flat tire", "Waiting for a trailer")
+
+
+def trickle(fleet_id: int, stop: threading.Event) -> None:
+    """Make something happen every few seconds, until `stop` is set."""
+    day: Day | None = None
+    while not stop.wait(EVERY_S if day and day.has_opened else 0.5):
+        try:
+            if day and day.is_over():
+                fill(fleet_id)
+                day = None
+            day = day or Day(fleet_id)
+            day.next_event()
+        except ApiError as refusal:  # the visitor got there first
+            log.debug("A demo event was refused", extra={"cause": refusal.detail})
+        except Exception:
+            log.warning("A demo event failed", exc_info=True)
+
+
+class Day:
+    def __init__(self, fleet_id: int) -> None:
+        self._caller, self._draw = caller(fleet_id), random.Random(SEED)
+        self._began = datetime.now().astimezone()
+        self._sample = generate("truckload", loads=LOADS, seed=SEED, start=self._began - UNDER_WAY).document()["loads"]
+        self._count = 0
+        self._filled_at = snapshot.current(fleet_id).revision
+        self.has_opened = False
+
+    def is_over(self) -> bool:
+        return datetime.now().astimezone() - self._began > RENEW_AFTER
+
+    def next_event(self) -> None:
+        fleet, published = snapshot.current(self._caller.fleet_id), store.latest(self._caller.fleet_id)
+        if published is None or published.revision < self._filled_at:
+            return
+        if not self.has_opened:
+            return self._open(fleet, published.plan)
+        self._count += 1
+        turns: list[Callable[[Snapshot, Plan], None]] = [self._tender, self._accept, self._cancel, self._delay]
+        self._report_stops(fleet, published.plan)
+        turns[(self._count - 1) % len(turns)](fleet, published.plan)
+
+    def _open(self, fleet: Snapshot, plan: Plan) -> None:
+        """The morning's dispatching, and a full optimization."""
+        self.has_opened = True
+        with write(self._caller) as change:
+            jobs.queue(change, "request", OPENING_OPTIMIZATION_S)
+        self._accept(fleet, plan, most=round(COMMITTED_AT_OPENING * len(fleet.drivers)))
+
+    def _tender(self, fleet: Snapshot, _: Plan) -> None:
+        """Another load on one of the sample's lanes, at about its price."""
+        lane: Json = self._draw.choice(self._sample)
+        price = self._draw.uniform(0.9, 1.15)
+        prices = {field: round(price * lane[field]) for field in ("revenue", "outsource_cost") if field in lane}
+        with write(self._caller) as change:
+            upsert(change, {"loads": [lane | prices | {"id": f"T{fleet.revision + 1}"}]})
+
+    def _cancel(self, fleet: Snapshot, _: Plan) -> None:
+        """Only the demo's own loads: never one that the visitor added."""
+        sample = {load["id"] for load in self._sample}
+        own = [name for name, load in fleet.loads.items() if name in sample or name == f"T{load.edited}"]
+        if free := [name for name in own if fleet.loads[name].status == "available"]:
+            asyncio.run(
+                dispatch.cancel_load(self._caller, self._draw.choice(free), Cancel(reason="Cancelled by the shipper"))
+            )
+
+    def _delay(self, fleet: Snapshot, plan: Plan) -> None:
+        trucks = [route.driver for route in plan.routes if route.driver in fleet.drivers]
+        if undelayed := [
+            name for name in trucks if not ((truck := fleet.drivers[name].truck(name)) and truck.delayed_until)
+        ]:
+            delay = Delay(minutes=self._draw.choice([45, 90, 180, 300]), reason=self._draw.choice(REASONS))
+            asyncio.run(dispatch.delay_driver(self._caller, self._draw.choice(undelayed), delay))
+
+    def _accept(self, fleet: Snapshot, plan: Plan, most: int = 1) -> None:
+        """The first loads of the uncommitted drivers who must pick up soonest."""
+        busy = {driver.id for driver in fleet.problem.drivers if driver.bound}
+        firsts = [
+            (stop.start, stop.load)
+            for route in plan.routes
+            if route.driver not in busy
+            for stop in [each for each in route.activities if each.type == "pickup"][:1]
+            if stop.load in fleet.loads and fleet.loads[stop.load].status == "available"
+        ]
+        if len(busy) < MOST_COMMITTED * len(fleet.drivers):
+            for _, load in sorted(firsts)[:most]:
+                with suppress(ApiError):  # the plan has moved on
+                    dispatch.accept_load(self._caller, load)
+
+    def _report_stops(self, fleet: Snapshot, plan: Plan) -> None:
+        """Trucks that are due at a committed stop get there."""
+        held = {name for driver in fleet.problem.drivers for name in driver.bound}
+        for route in plan.routes:
+            stop = next((each for each in route.activities if each.load), None)
+            if stop and stop.load in held and stop.type in ("pickup", "delivery") and stop.start <= fleet.start:
+                event = "departed" if stop.end <= fleet.start else "arrived"
+                calls = [call for unit in fleet.loads[stop.load].state.units for call in unit.calls]
+                if event == "departed" or not any(call.location == stop.location for call in calls):
+                    report = StopReport(at=fleet.settings.now(), stop=stop.type, event=event, location=stop.location)
+                    asyncio.run(dispatch.report_stop(self._caller, stop.load, report))

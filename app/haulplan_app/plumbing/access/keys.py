@@ -1,0 +1,64 @@
+"""Fleets, their keys, and one-time sign-in tokens. Only digests are stored."""
+
+import hashlib
+import secrets
+from datetime import UTC, datetime, timedelta
+from typing import Literal, get_args
+
+from sqlalchemy import delete
+from sqlalchemy.orm import Session
+
+from haulplan_app.plumbing.storage.tables import ApiKey, Fleet, Planning, SignIn, Terms
+
+Role = Literal["read", "dispatch", "manage"]
+ROLES: tuple[Role, ...] = get_args(Role)  # weakest first: each may do all that the ones before it may
+REMEMBERED_S = 0.2  # by an API process, that a key works. Whatever ends a key waits this long before it says so
+LINK_LIFE = timedelta(hours=24)
+SESSION_LIFE = timedelta(days=30)
+
+
+def digest(secret: str) -> bytes:
+    """Keys are long and random, so a fast hash is safe, and it lets a key be found by an index."""
+    return hashlib.sha256(secret.encode(errors="replace")).digest()
+
+
+def create_fleet(session: Session, name: str) -> Fleet:
+    fleet = Fleet(name=name)
+    session.add(fleet)
+    session.flush()
+    session.add_all([Planning(fleet_id=fleet.id), Terms(fleet_id=fleet.id)])
+    session.flush()
+    return fleet
+
+
+def create_key(session: Session, fleet_id: int, name: str, role: str, secret: str | None = None) -> tuple[ApiKey, str]:
+    """A new key and its secret, which cannot be had again."""
+    if role not in ROLES:
+        raise ValueError(f"a role is one of {', '.join(ROLES)}, not {role!r}")
+    secret = secret or f"hp_{secrets.token_urlsafe(32)}"
+    key = ApiKey(fleet_id=fleet_id, name=name, role=role, digest=digest(secret))
+    session.add(key)
+    session.flush()
+    return key, secret
+
+
+def create_sign_in(session: Session, key_id: int) -> str:
+    """A token that `redeem` exchanges, once, for a key with the same rights as this one."""
+    token, key = secrets.token_urlsafe(32), session.get_one(ApiKey, key_id)
+    expires_at = datetime.now(UTC) + LINK_LIFE
+    session.add(SignIn(digest=digest(token), fleet_id=key.fleet_id, key_id=key.id, expires_at=expires_at))
+    return token
+
+
+def redeem(session: Session, token: str) -> tuple[ApiKey, str] | None:
+    """Use up a sign-in token. None if it is unknown, used or expired, or if its key no longer works."""
+    now = datetime.now(UTC)
+    used = delete(SignIn).where(SignIn.digest == digest(token), SignIn.expires_at > now).returning(SignIn.key_id)
+    if (key_id := session.scalar(used)) is None:
+        return None
+    parent = session.get_one(ApiKey, key_id)
+    if parent.revoked_at or (parent.expires_at and parent.expires_at <= now):
+        return None
+    key, secret = create_key(session, parent.fleet_id, f"{parent.name} (signed in)", parent.role)
+    key.parent_id, key.expires_at = parent.parent_id or parent.id, now + SESSION_LIFE
+    return key, secret

@@ -1,0 +1,36 @@
+"""An event, as the history, the stream and webhooks show it."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import Field, field_validator
+
+from haulplan_app.plumbing.schemas import Answer
+
+MOST_IDS = 100
+EventType = Literal[
+    "location.created", "location.updated", "location.deleted",
+    "driver.created", "driver.updated", "driver.deleted", "driver.delayed", "driver.reported",
+    "load.created", "load.updated", "load.deleted", "load.committed", "load.released", "load.cancelled",
+    "load.reinstated", "load.arrived", "load.departed", "load.picked_up", "load.delivered", "load.flagged",
+    "batch.upserted", "history.added", "settings.updated", "plan.published", "plan.failed",
+    "optimization.queued", "optimization.stopped", "optimization.finished",
+    "webhook.created", "webhook.updated", "webhook.deleted",
+]  # fmt: skip
+
+
+class EventOut(Answer):
+    id: int = Field(description="Rises by one with each of the fleet's events, in the order that they took effect.")
+    type: str = Field(description="Such as `load.committed`. Later releases add types.", examples=["load.committed"])
+    at: datetime
+    revision: int = Field(description="The fleet's revision once this had happened.")
+    key_id: int | None
+    key_name: str | None = Field(description="The key that did it; null for the service itself.")
+    loads: list[str] = Field(description=f"The loads concerned: the first {MOST_IDS}.")
+    drivers: list[str] = Field(description=f"The drivers concerned: the first {MOST_IDS}.")
+    data: dict[str, Any]
+
+    @field_validator("loads", "drivers")
+    @classmethod
+    def _first_few(cls, ids: list[str]) -> list[str]:
+        return ids[:MOST_IDS]

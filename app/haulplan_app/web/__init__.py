@@ -1,0 +1,1 @@
+"""The HTTP application: every route, its OpenAPI schema, and the pages."""

@@ -1,0 +1,127 @@
+"""A stop's window, from whichever of its date, time, start and end columns a row fills."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+
+from haulplan.intake.cells.times import DAY, Moment, Span, instant
+from haulplan.intake.report import BadValue
+from haulplan.intake.sheets.fields import TIMES
+from haulplan.intake.sheets.row import Row
+
+_TIME_PARTS = tuple(TIMES)
+_END_OF_DAY = DAY - timedelta(seconds=1)
+
+
+@dataclass(frozen=True)
+class Window:
+    opens: datetime | None
+    closes: datetime | None
+    field: str
+    """The field to blame for it."""
+    is_appointment: bool = False
+    """One time rather than a span, so that the tolerance applies."""
+
+
+@dataclass(frozen=True)
+class _Said:
+    """A span, and the field that it was read from."""
+
+    span: Span
+    field: str
+
+
+def _said(row: Row, date_field: str, time_field: str) -> _Said | None:
+    """A date column and its time column together. Either may hold all of it."""
+    dated, timed = row.span(date_field), row.span(time_field)
+    field = date_field if dated else time_field
+    if dated and (timed or row.sheet.dates_only(date_field) or time_field in row.sheet.positions):
+        dated = dated if dated.start.clock else replace(dated, start=replace(dated.start, clock=None))
+    if dated and timed:
+        start = _over(timed.start, dated.start)
+        last_day = dated.end.day if dated.end else None
+        span: Span | None = Span(start, _over(timed.end, Moment(last_day)) if timed.end else dated.end)
+    else:
+        span = dated or timed
+    if span is None or span == Span():
+        return None
+    if "utc" in (row.sheet.unit(date_field), row.sheet.unit(time_field)):
+        span = Span(_over(span.start, Moment(zone=UTC)), span.end and _over(span.end, Moment(zone=UTC)))
+    return _Said(span, field)
+
+
+def _over(moment: Moment, under: Moment) -> Moment:
+    clock = under.clock if moment.clock is None else moment.clock
+    return Moment(moment.day or under.day, clock, moment.zone or under.zone)
+
+
+def _instant(row: Row, field: str, moment: Moment, zone: str | None, *, closing: bool) -> datetime | None:
+    try:
+        if moment.day is None:
+            raise BadValue("is a time with no date in its row")
+        clock = moment.clock if moment.clock is not None else _END_OF_DAY if closing else timedelta()
+        time, remark = instant(moment.day, clock, moment.zone, zone)
+    except BadValue as error:
+        row.blame(field, str(error), error.option)
+        return None
+    if remark:
+        row.sheet.notes.add(remark, "times at a change of the clocks")
+    return time
+
+
+def read_time(row: Row, field: str, zone: str | None, *, closing: bool = False) -> datetime | None:
+    """One time, from a field and the `_time` field beside it. A bare date is its start, or its end if `closing`."""
+    said = _said(row, field, f"{field}_time")
+    if said is None:
+        return None
+    moment = _over(said.span.end, Moment(said.span.start.day)) if closing and said.span.end else said.span.start
+    return _instant(row, said.field, moment, zone, closing=closing)
+
+
+def _stands_for_both(row: Row, prefix: str) -> bool:
+    """Systems with an "earliest" and a "latest" column leave the second empty for an appointment or a single day."""
+    sheet = row.sheet
+    if {"late", "latest"}.isdisjoint(sheet.words(prefix + "closes")):
+        return False
+    sheet.notes.add(f"{sheet.table.source}: an earliest time with no latest is an appointment, and a date that one day")
+    return True
+
+
+def read_window(row: Row, prefix: str, zone: str | None) -> Window | None:
+    return row.remembered(prefix, _TIME_PARTS, zone, lambda: _window(row, prefix, zone))
+
+
+def _window(row: Row, prefix: str, zone: str | None) -> Window | None:
+    before = len(row.mistakes)
+    when = _said(row, prefix + "date", prefix + "time")
+    early, late = (_said(row, prefix + end, f"{prefix}{end}_time") for end in ("opens", "closes"))
+    first = early or when or late
+    if first is None or len(row.mistakes) > before:
+        return None
+    day = next(filter(None, (said.span.start.day for said in (early, when, late) if said)), None)
+    if when and when.span.start.clock is not None and when.span.end is None and not late:
+        # An appointment that is set outranks the time from which the freight is ready.
+        time = _instant(row, when.field, _over(when.span.start, Moment(day)), zone, closing=False)
+        return Window(time, time, when.field, is_appointment=True) if time else None
+
+    if early and not (late or when or early.span.end) and _stands_for_both(row, prefix):
+        if early.span.start.clock is not None:
+            time = _instant(row, early.field, early.span.start, zone, closing=False)
+            return Window(time, time, early.field, is_appointment=True) if time else None
+        late = _Said(early.span, early.field)
+
+    start = first.span.start if first is not late else None
+    if late:
+        end: Moment | None = late.span.end or late.span.start
+    else:
+        end = first.span.end or (when and (when.span.end or Moment(when.span.start.day))) or None
+    opens = _instant(row, first.field, _over(start, Moment(day)), zone, closing=False) if start else None
+    last_field = (late or first).field
+    closes = _instant(row, last_field, _over(end, Moment(day)), zone, closing=True) if end else None
+    if opens and closes and end and closes < opens:
+        if end.day is None and day:  # 22:00-06:00
+            closes = _instant(row, last_field, replace(end, day=day + DAY), zone, closing=True)
+        else:
+            row.blame(last_field, f"ends a window that starts later, at {opens:%Y-%m-%d %H:%M}")
+    if len(row.mistakes) > before:
+        return None
+    return Window(opens, closes, last_field, is_appointment=opens == closes)

@@ -1,0 +1,16 @@
+"""Places and their clocks, found offline. The data sets load on first use, so importing this costs nothing."""
+
+from haulplan.places.coordinates import check_coordinates, miles_between
+from haulplan.places.gazetteer import Place, PlaceError, find_place
+from haulplan.places.zones import localise, zone_at, zone_named
+
+__all__ = [
+    "Place",
+    "PlaceError",
+    "check_coordinates",
+    "find_place",
+    "localise",
+    "miles_between",
+    "zone_at",
+    "zone_named",
+]

@@ -1,0 +1,45 @@
+"""The Celery application. A message is only a wake-up call: leases, fences and job state are in Postgres."""
+
+import gc
+from typing import Any
+
+from celery import Celery, signals
+
+from haulplan_app.plumbing.queue import OPTIMIZE, PLAN
+from haulplan_app.plumbing.settings import get_settings
+from haulplan_worker import full, housekeeping, leases, quick
+
+settings = get_settings()
+app = Celery("haulplan", broker=settings.broker_url)
+app.conf.update(
+    # Threads share each fleet's warm state, and the kernels release the GIL. Full jobs take at most two of them.
+    worker_pool="threads",
+    worker_concurrency=6,
+    worker_prefetch_multiplier=1,
+    worker_hijack_root_logger=False,
+    worker_enable_remote_control=False,
+    task_ignore_result=True,
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    broker_transport_options={"socket_connect_timeout": 5},
+)
+
+app.task(quick.plan_fleet, name=PLAN)
+app.task(full.run_next, name=OPTIMIZE)
+for chore, every_s in (
+    (housekeeping.sweep, settings.sweep_s),
+    (housekeeping.queue_nightly, 15 * settings.sweep_s),
+    (housekeeping.forget_the_old, 300 * settings.sweep_s),
+):
+    name = app.task(chore, name=f"haulplan.{chore.__name__}").name
+    app.conf.beat_schedule[name] = {"task": name, "schedule": every_s, "options": {"expires": max(10, every_s)}}
+
+
+def _on_ready(**_: Any) -> None:
+    # A large fleet is a million long-lived objects with no cycles among them, and each full collection walks them all.
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 50)
+
+
+signals.worker_ready.connect(_on_ready)
+signals.worker_shutting_down.connect(lambda **_: leases.shutting_down.set(), weak=False)

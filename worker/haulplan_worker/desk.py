@@ -1,0 +1,86 @@
+"""What a worker keeps of a fleet between plans: the planner, warm, and what the last plan stored."""
+
+import logging
+import threading
+
+from sqlalchemy import select
+from sqlalchemy.dialects.postgresql import insert
+
+from haulplan.model import Driver, Route
+from haulplan.replanning.planner import Planner
+from haulplan_app.fleet.records.state import NUMBERED
+from haulplan_app.planning.plans.encoding import Sketch
+from haulplan_app.plumbing.caching import PerFleet
+from haulplan_app.plumbing.storage.database import consistent_read, transaction
+from haulplan_app.plumbing.storage.tables import Planning, RouteRow, WarmState
+from haulplan_worker.leases import Lease
+
+log = logging.getLogger(__name__)
+
+
+def new_planner(state: bytes | None = None) -> Planner:
+    return Planner(state, split_from=lambda name: name.rpartition(NUMBERED)[0])
+
+
+def planner_from(state: bytes | None) -> tuple[Planner, bool]:
+    """A planner, and whether it is warm. The state only saves time, so one that cannot be read is no loss."""
+    try:
+        return new_planner(state), bool(state)
+    except Exception:
+        log.warning("The stored warm state cannot be read; planning starts cold", exc_info=True)
+        return new_planner(), False
+
+
+def stored_state(fleet_id: int) -> bytes | None:
+    with transaction() as session:
+        return session.scalar(select(WarmState.state).where(WarmState.fleet_id == fleet_id))
+
+
+class Desk:
+    """Hold `lock` while using it."""
+
+    def __init__(self, fleet_id: int) -> None:
+        self.fleet_id = fleet_id
+        self.lock = threading.Lock()
+        self.planner, self.is_warm = new_planner(), False
+        # The plan that all of this is true of. None while the planner has moved on and its plan is not yet stored.
+        self.plan_id: int | None = None
+        self.sketches: dict[str, Sketch] = {}
+        self.routes: dict[str, list[Route]] = {}
+        self.is_saved = True
+        self.cleared: dict[str, Driver] = {}
+
+    def is_current(self) -> bool:
+        with transaction() as session:
+            return self.plan_id == session.scalar(select(Planning.plan_id).where(Planning.fleet_id == self.fleet_id))
+
+    def catch_up(self) -> None:
+        """Take up where the fleet's last plan left off, if another worker made it or this one has restarted."""
+        if self.is_current():
+            return
+        with consistent_read() as session:
+            plan_id = session.get_one(Planning, self.fleet_id).plan_id
+            current = select(RouteRow.driver, RouteRow.digest, RouteRow.outline).filter_by(
+                fleet_id=self.fleet_id, until=None
+            )
+            self.sketches = {driver: Sketch(digest, outline) for driver, digest, outline in session.execute(current)}
+        self.planner, self.is_warm = planner_from(stored_state(self.fleet_id))
+        self.plan_id, self.routes, self.is_saved = plan_id, {}, True
+
+    def published(self, plan_id: int, sketches: dict[str, Sketch], routes: dict[str, list[Route]]) -> None:
+        self.plan_id, self.sketches, self.routes, self.is_warm = plan_id, sketches, routes, True
+        self.is_saved = False
+
+    def save(self, lease: Lease) -> None:
+        """Store the warm state. It follows the plan rather than sharing its transaction, so it never delays one."""
+        if self.is_saved or self.plan_id is None:
+            return
+        row = {"plan_id": self.plan_id, "state": self.planner.state()}
+        with lease.fenced() as (session, _):
+            statement = insert(WarmState).values(fleet_id=self.fleet_id, **row)
+            newer = {name: statement.excluded[name] for name in row}
+            session.execute(statement.on_conflict_do_update(index_elements=["fleet_id"], set_=newer))
+        self.is_saved = True
+
+
+desks = PerFleet(Desk)

@@ -1,0 +1,53 @@
+"""Runs the optimizer on a snapshot: on road distances, and past any one driver who has no legal route."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from haulplan import solve
+from haulplan.model import Driver, InvalidProblem, Plan, Problem
+from haulplan_app.planning.roads.fleet import with_road_travel
+from haulplan_app.planning.snapshot import concessions
+from haulplan_app.planning.snapshot.building import Snapshot
+from haulplan_app.planning.snapshot.concessions import Concessions
+
+
+@dataclass(frozen=True)
+class Solved:
+    snapshot: Snapshot
+    plan: Plan
+    concessions: Concessions
+
+
+def solved(snapshot: Snapshot, search: Callable[[Problem], Plan], cleared: dict[str, Driver]) -> Solved:
+    """`cleared` is kept from call to call: the drivers already known to be able to get home."""
+    problem, warnings = with_road_travel(snapshot.problem, snapshot.fleet_id)
+
+    # The search learns only at its end that a driver cannot be used, so that is asked first, of the drivers alone.
+    obliged = {driver.id: driver for driver in problem.drivers if driver.min_used and not driver.bound}
+    made: Concessions = {}
+    if unsure := [driver for name, driver in obliged.items() if cleared.get(name) is not driver]:
+        _, made = _conceding(_alone(problem, unsure), lambda alone: solve(alone, time_limit=0), made)
+    cleared.clear()
+    cleared |= {name: driver for name, driver in obliged.items() if name not in made}
+
+    plan, made = _conceding(problem, search, made)
+    if warnings := [*warnings, *(concessions.explain(*each) for each in made.items())]:
+        plan = plan.model_copy(update={"warnings": [*plan.warnings, *warnings]})
+    return Solved(snapshot, plan, made)
+
+
+def _alone(problem: Problem, drivers: list[Driver]) -> Problem:
+    ends = {name for driver in drivers for name in (driver.start, driver.end)}
+    locations = [each for each in problem.locations if each.id in ends or not problem.travel.by_great_circle]
+    return problem.model_copy(update={"locations": locations, "drivers": drivers, "loads": []})
+
+
+def _conceding(problem: Problem, search: Callable[[Problem], Plan], made: Concessions) -> tuple[Plan, Concessions]:
+    while True:
+        tried = concessions.applied(problem, made)
+        try:
+            return search(tried), made
+        except InvalidProblem as refusal:
+            if (more := concessions.further(made, tried, refusal)) == made:
+                raise
+            made = more
