@@ -156,7 +156,8 @@ def test_no_shape_of_document_crashes_reading(kind, changes):
 
 def test_a_clean_file_imports_nothing_that_only_sheets_need(tmp_path):
     (tmp_path / "p.json").write_text(json.dumps(CLEAN))
-    script = "import sys, haulplan.exports, haulplan.intake as intake; intake.read_problem([sys.argv[1]]); print(*sys.modules)"
+    script = "import sys, haulplan.exports, haulplan.intake as intake; intake.read_problem([sys.argv[1]])"
+    script += "; print(*sys.modules)"
 
     run = subprocess.run(
         [sys.executable, "-c", script, tmp_path / "p.json"], capture_output=True, text=True, check=True
