@@ -9,7 +9,7 @@ from pathlib import Path
 
 from haulplan_app.web.pages import STATIC
 
-DASHBOARD = STATIC.parent
+DASHBOARD = Path(__file__).resolve().parents[2] / "app" / "dashboard"
 
 
 def build_assets():

@@ -5,6 +5,7 @@ from fastapi import FastAPI
 from starlette.testclient import TestClient
 
 from haulplan_app.web import pages
+from tests.dashboard.browser import DASHBOARD
 
 
 def client(**settings):
@@ -51,5 +52,5 @@ def test_a_checkout_without_assets_says_how_to_build_them(monkeypatch, tmp_path)
 
 
 def test_the_lock_file_works_behind_any_mirror():
-    packages = json.loads((pages.STATIC.parent / "package-lock.json").read_text())["packages"]
+    packages = json.loads((DASHBOARD / "package-lock.json").read_text())["packages"]
     assert all("resolved" not in package and "integrity" in package for name, package in packages.items() if name)
