@@ -63,3 +63,17 @@ def test_a_job_is_logged_under_its_id(stack, live_fleet):
     job = live_fleet.api.post("/v1/optimizations", json={"time_limit_s": 1}).json()["id"]
     stack.wait_for_workers()
     eventually(lambda: f'"job_id": "{job}"' in stack.logs())
+
+
+@pytest.mark.parametrize(
+    ("module", "shown"),
+    [
+        ("haulplan_app.plumbing.queue", "app.queue"),
+        ("haulplan_app.connections.webhooks.outbox", "app.webhooks.outbox"),
+        ("haulplan_app.runtime.worker", "app.runtime.worker"),
+        ("haulplan_worker.quick", "worker.quick"),
+        ("uvicorn.error", "uvicorn.error"),
+    ],
+)
+def test_loggers_keep_the_names_that_operators_filter_by(module, shown):
+    assert json.loads(line("hello", name=module))["logger"] == shown

@@ -16,6 +16,8 @@ _context: ContextVar[Mapping[str, object]] = ContextVar("log_context")
 _BUILT_IN = {*logging.makeLogRecord({}).__dict__, "message", "asctime", "color_message", "data"}
 # httpx logs every address that it calls, and a webhook's address may hold a token. Celery logs every sweep.
 _QUIET = ("httpx", "httpcore", "celery", "kombu", "numba", "alembic", "asyncio", "python_multipart")
+# Operators filter by a logger's name, so it leaves out the layout of the packages: `app.queue`, `worker.quick`.
+_LAYOUT = re.compile(r"^haulplan_(app|worker)(?:\.(?:connections|dispatching|planning|plumbing))?\b")
 _SECRET_SHAPES = r"(?<=Bearer )\S+|\b(?:hp|whsec)_[\w+/=-]{16,}|(?<=://)[^\s/@]*:[^\s/@]+(?=@)"
 
 
@@ -42,7 +44,7 @@ class Formatter(logging.Formatter):
         fields = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
             "level": record.levelname.lower(),
-            "logger": record.name,
+            "logger": _LAYOUT.sub(r"\1", record.name),
             "message": record.getMessage(),
             **_context.get({}),
             **{name: value for name, value in record.__dict__.items() if name not in _BUILT_IN},
