@@ -66,7 +66,7 @@ def install(*, development: bool) -> None:
     if not succeeds(*pip, "install", "--quiet", "--no-compile", "--constraint=constraints.txt", "--editable", target):
         sys.exit("The install failed; pip's message is above.")
     # On all cores, unlike pip. Where PYTHONDONTWRITEBYTECODE is set, every start would otherwise do this again.
-    packages = [str(VENV / "lib"), "haulplan", "app/haulplan_app", "worker"]
+    packages = [str(VENV / "lib"), "haulplan", "app/haulplan_app", "worker", "migrations"]
     succeeds(BIN / "python", "-m", "compileall", "-q", "-j0", "-x", "/tests/|node_modules", *packages, quiet=True)
     stamp.write_text(f"{current} dev" if development else current)
 
