@@ -20,16 +20,19 @@ class Owned:
     ids: dict  # by the start of a path
 
     def id_for(self, path):
-        return next(value for start, value in self.ids.items() if path.startswith(start))
+        return self.ids[max((start for start in self.ids if path.startswith(start)), key=len)]
 
 
 def fill(fleet, webhook_url):
+    from tests.contract.cases import gathered  # the cases import this module's names
+
     api = fleet.api
     api.patch("/v1/settings", json={"clock": {"at": NOW}, "schedule": None}).raise_for_status()
     api.post("/v1/batch", json=RECORDS).raise_for_status()
     api.put(f"/v1/imports/mappings/{MARK}", json={}).raise_for_status()
     webhook = api.post("/v1/webhooks", json={"url": f"{webhook_url}&{MARK}", "event_types": ["plan.failed"]})
     job = api.post("/v1/optimizations", json={"time_limit_s": 0.1}).json()["id"]
+    theirs = {start: id for add in gathered("fill") for start, id in add(fleet).items()}
     fleet.planned()
     eventually(lambda: api.get(f"/v1/optimizations/{job}").json()["finished_at"])
     ids = {
@@ -42,4 +45,4 @@ def fill(fleet, webhook_url):
         "/v1/imports/mappings": MARK,
         "/v1/imports/templates": "loads.csv",
     }
-    return Owned(fleet, ids)
+    return Owned(fleet, ids | theirs)

@@ -1,6 +1,6 @@
 """Walks every route in the OpenAPI schema: no key, a weaker key and another fleet's key get nothing.
 
-A new route is walked by itself. If it needs a body, or a role other than the usual one, say so here.
+A new route is walked by itself. If it needs a body, or a role other than the usual one, cases.py says how to add that.
 """
 
 import io
@@ -11,36 +11,13 @@ import httpx
 import pytest
 
 from haulplan_app.web.main import create_app
+from tests.contract.cases import OPEN, is_among, least_role, options_for
 from tests.contract.compatibility import operations
-from tests.contract.owned import DOCK, DRIVER, LOAD, MARK, NOW, RECORDS, YARD, fill
+from tests.contract.owned import MARK, fill
 from tests.runtime.rows import all_rows
 from tests.stack import ROLES
 from tests.webhooks.receiver import receiving
 
-OPEN = {"GET /healthz", "GET /readyz", "POST /v1/sessions"}
-FOR_MANAGERS = r"/v1/webhooks|PATCH /v1/settings|/release$|/reinstate$"
-ONLY_ASKS = r"^GET |/advice/"
-CSV = {"files": {"files": ("locations.csv", b"id,lat,lon\nX,40,-90\n")}}
-# What makes each request a valid one for the fleet that owns everything. The first pattern that matches counts.
-REQUESTS = {
-    r"GET /v1/events/stream": {"params": {"timeout_s": 0}, "headers": {"Last-Event-ID": "0"}},
-    r"GET /v1/advice/|GET /v1/plans/latest/routes": {"params": {"load": LOAD, "driver": DRIVER}},
-    r"GET |DELETE ": {},
-    r"PUT /v1/locations": {"json": RECORDS["locations"][0]},
-    r"PUT /v1/drivers": {"json": RECORDS["drivers"][0]},
-    r"PUT /v1/loads": {"json": RECORDS["loads"][0]},
-    r"/quote$": {"json": {**RECORDS["loads"][0], "id": "tender"}},
-    r"/what-if$": {"json": {"driver": DRIVER, "loads": [LOAD]}},
-    r"/assign$": {"json": {"driver": DRIVER}},
-    r"/release$|/reinstate$": {"json": {"reason": "a test"}},
-    r"/delay$": {"json": {"minutes": 5}},
-    r"/loads/.*/reports$": {"json": {"at": NOW, "stop": "pickup", "event": "arrived"}},
-    r"/drivers/.*/reports$": {"json": {"at": NOW, "location": DOCK}},
-    r"/history$": {"json": {"loads": [{"id": "old", "pickup": YARD, "delivery": DOCK, "ready_at": NOW}]}},
-    r"POST /v1/imports": CSV,
-    r"POST /v1/optimizations$": {"json": {"time_limit_s": 0.1}},
-    r"": {"json": {}},
-}
 SCHEMA = operations(create_app().openapi())
 GUARDED = [name for name in SCHEMA if name not in OPEN]
 
@@ -60,7 +37,7 @@ def owned(stack, receiver):
 def send(receiver):
     def send(client, name, owned):
         method, path = name.split()
-        options = next(options for pattern, options in REQUESTS.items() if re.search(pattern, name))
+        options = options_for(name)
         if name == "POST /v1/webhooks":
             options = {"json": {"url": receiver.url, "event_types": ["plan.failed"]}}
         return client.request(method, re.sub(r"\{\w+\}", lambda _: str(owned.id_for(path)), path), **options)
@@ -81,10 +58,6 @@ def unchanged(stack, owned):
     before = rows()
     yield
     assert rows() == before
-
-
-def least_role(name):
-    return "manage" if re.search(FOR_MANAGERS, name) else "read" if re.search(ONLY_ASKS, name) else "dispatch"
 
 
 def text_of(answer):
@@ -128,7 +101,7 @@ def test_another_fleets_key_gets_nothing(stack, owned, send, unchanged):
 def test_the_walk_is_a_real_one_since_the_least_role_gets_through(stack, receiver, send):
     mine = fill(stack.new_fleet(), receiver.url)
     shown = set()
-    for name in sorted(GUARDED, key=lambda name: (not re.search(ONLY_ASKS, name), name.startswith("DELETE"))):
+    for name in sorted(GUARDED, key=lambda name: (not is_among("ONLY_ASKS", name), name.startswith("DELETE"))):
         answer = send(mine.fleet.client(least_role(name)), name, mine)
         assert answer.is_success or answer.status_code == 409, (name, answer.text)
         if MARK in text_of(answer):

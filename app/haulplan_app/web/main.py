@@ -1,42 +1,28 @@
 """The HTTP application."""
 
-from fastapi import FastAPI
+from importlib import import_module
+from pathlib import Path
 
+from fastapi import APIRouter, FastAPI
+
+import haulplan_app
 from haulplan_app.connections.exports import router as exports
-from haulplan_app.connections.imports.routes import router as imports
-from haulplan_app.connections.webhooks.routes import router as webhooks
-from haulplan_app.dispatching.advice.routes import router as advice
-from haulplan_app.dispatching.board.routes import router as board
-from haulplan_app.dispatching.dispatch.routes import router as dispatch
 from haulplan_app.fleet.records.routes import router as records
-from haulplan_app.fleet.routes import router as fleets
-from haulplan_app.planning.optimizations.routes import router as optimizations
-from haulplan_app.planning.outlook.routes import router as outlook
-from haulplan_app.planning.plans.routes import router as plans
 from haulplan_app.plumbing import errors, guards
-from haulplan_app.plumbing.access.routes import router as access
-from haulplan_app.plumbing.events.routes import router as events
-from haulplan_app.plumbing.observability.routes import router as operations
 from haulplan_app.plumbing.settings import get_settings
 from haulplan_app.web import openapi
 from haulplan_app.web.pages import mount_dashboard
 
-ROUTERS = [
-    access,
-    fleets,
-    records,
-    plans,
-    dispatch,
-    advice,
-    optimizations,
-    board,
-    events,
-    outlook,
-    imports,
-    exports,
-    webhooks,
-    operations,
-]
+
+def routers() -> list[APIRouter]:
+    """The `router` of each feature's `routes.py` or `NAME_routes.py`.
+
+    The records' comes last: an id may hold slashes, so `/loads/{id}` would take any longer path for its own.
+    """
+    root = Path(haulplan_app.__file__).parent
+    files = sorted(path.relative_to(root.parent).with_suffix("") for path in root.rglob("*routes.py"))
+    found = [import_module(".".join(path.parts)).router for path in files]
+    return sorted([*found, exports], key=lambda router: router is records)
 
 
 def create_app() -> FastAPI:
@@ -51,7 +37,7 @@ def create_app() -> FastAPI:
     )
     errors.install(app)
     openapi.install(app)
-    for router in ROUTERS:
+    for router in routers():
         app.include_router(router)
     mount_dashboard(app, tile_url=settings.tile_url, tile_attribution=settings.tile_attribution)
     guards.install(app)

@@ -13,6 +13,8 @@ EventType = Literal[
     "driver.created", "driver.updated", "driver.deleted", "driver.delayed", "driver.reported",
     "load.created", "load.updated", "load.deleted", "load.committed", "load.released", "load.cancelled",
     "load.reinstated", "load.arrived", "load.departed", "load.picked_up", "load.delivered", "load.flagged",
+    "load.brokered", "load.declined", "load.moved", "load.handed_over", "load.corrected", "load.split",
+    "action.undone", "key.created", "key.revoked",
     "batch.upserted", "history.added", "settings.updated", "plan.published", "plan.failed",
     "optimization.queued", "optimization.stopped", "optimization.finished",
     "webhook.created", "webhook.updated", "webhook.deleted",
