@@ -5,7 +5,7 @@ or falls alone, and is answered only after the commit. While they wait, they hol
 """
 
 import asyncio
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextvars import Context
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar, get_args
@@ -74,14 +74,27 @@ async def write_in_group(caller: Caller, about: About, run: Callable[[Write, Led
 
 async def edit(caller: Caller, about: About, run: Callable[[Write, Ledger], Answer]) -> Answer:
     """The same, with the ledger saved at the end if a change was recorded."""
+    return await write_in_group(caller, about, _saving(run))
 
+
+def edit_each(
+    caller: Caller, edits: Sequence[tuple[About, Callable[[Write, Ledger], object]]]
+) -> list[Exception | None]:
+    """`edit` for many at once, from a thread with no event loop. Returns what each one raised."""
+    jobs = [_Job(caller, about, _saving(run)) for about, run in edits]
+    for first in range(0, len(jobs), MOST_AT_ONCE):
+        _settle(jobs[first : first + MOST_AT_ONCE])
+    return [job.error for job in jobs]
+
+
+def _saving(run: Callable[[Write, Ledger], Answer]) -> Callable[[Write, Ledger], Answer]:
     def run_and_save(change: Write, ledger: Ledger) -> Answer:
         answer = run(change, ledger)
         if change.changed:
             ledger.save(change.next_revision)
         return answer
 
-    return await write_in_group(caller, about, run_and_save)
+    return run_and_save
 
 
 async def _drain(fleet_id: int) -> None:

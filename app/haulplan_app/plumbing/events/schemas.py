@@ -15,6 +15,8 @@ EventType = Literal[
     "load.reinstated", "load.arrived", "load.departed", "load.picked_up", "load.delivered", "load.flagged",
     "load.brokered", "load.declined", "load.moved", "load.handed_over", "load.corrected", "load.split",
     "action.undone", "key.created", "key.revoked",
+    "tender.received", "tender.cancelled", "tender.accepted", "tender.declined",
+    "connection.updated", "connection.deleted", "connection.failed", "connection.recovered",
     "batch.upserted", "history.added", "settings.updated", "plan.published", "plan.failed",
     "optimization.queued", "optimization.stopped", "optimization.finished",
     "webhook.created", "webhook.updated", "webhook.deleted",
