@@ -1,5 +1,5 @@
 /** The board as the page uses it: the fleet and its plan, linked together. Times are seconds since 1970. */
-import type { DriverRecord, LoadRecord, PlanRecord, TruckRecord } from "../api/types";
+import type { Api, DriverRecord, LoadRecord, PlanRecord, RouteRecord, TruckRecord } from "../api/types";
 
 export type Window = readonly [opens: number | null, closes: number | null];
 
@@ -11,13 +11,7 @@ export interface Place {
   timezone: string | null;
 }
 
-export type LoadStatus = "forecast" | "available" | "committed" | "picked_up" | "delivered" | "cancelled";
-
-export interface Unassigned {
-  quantity: number;
-  outcome: "outsourced" | "declined" | "uncovered";
-  reason: string;
-}
+export type Unassigned = Required<Pick<Api["Unassigned"], "quantity" | "outcome" | "reason">>;
 
 export interface Stop {
   place: Place;
@@ -29,7 +23,7 @@ export interface Stop {
 export interface Load {
   record: LoadRecord;
   id: string;
-  status: LoadStatus;
+  status: LoadRecord["status"];
   pickup: Stop;
   via: Stop[];
   delivery: Stop;
@@ -58,8 +52,7 @@ export interface Driver {
   tours: Tour[];
 }
 
-export type StopType = "pickup" | "via" | "delivery";
-export type ActivityType = StopType | "drive" | "entry" | "exit" | "briefing" | "wait" | "break" | "rest";
+export type ActivityType = RouteRecord["activities"][number][0];
 
 export interface Activity {
   type: ActivityType;
@@ -102,20 +95,7 @@ export interface Tour {
   emptyDistance: number;
 }
 
-export interface Summary {
-  cost: number;
-  lower_bound?: number | null;
-  gap?: number | null;
-  drivers_used: number;
-  uncovered: number;
-  late_min: number;
-  loaded_distance: number;
-  empty_distance: number;
-  /** The empty distance of hauling each load out and back. */
-  out_and_back_empty_distance?: number | null;
-  revenue?: number | null;
-  margin?: number | null;
-}
+export type Summary = Api["Summary"];
 
 export interface Board {
   revision: number;

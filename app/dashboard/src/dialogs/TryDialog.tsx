@@ -11,7 +11,10 @@ import { Dialog } from "../ui/Dialog";
 import { useAnswer, written } from "../ui/requests";
 import { chosen, spelling, Suggest } from "../ui/Suggest";
 
-type Verdict = WhatIf & { option?: Option };
+type Verdict = Pick<WhatIf, "legal" | "message" | "obstacles" | "loads" | "displaced" | "uncovered_change"> & {
+  cost_change?: number | null;
+  option?: Option;
+};
 type Placement = "best" | "next";
 
 /** A dispatcher may accept lateness or a long tour. Hours, equipment and capacity are never overridden. */
