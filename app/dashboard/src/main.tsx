@@ -1,6 +1,7 @@
 import { computed } from "@preact/signals";
 import { render } from "preact";
 import { useEffect } from "preact/hooks";
+import { Admin } from "./admin/Admin";
 import { Dialogs } from "./dialogs/Dialogs";
 import { acceptDroppedFiles } from "./importing/DropZone";
 import { Inspector } from "./inspector/Inspector";
@@ -15,8 +16,8 @@ import { onShortcut } from "./shortcuts";
 import { board, EMPTY_BOARD } from "./state/fleet";
 import { stayLive } from "./state/live";
 import { followProofs } from "./state/proof";
-import { me, resumeSession } from "./state/session";
-import { keepPlaceInAddress } from "./state/view";
+import { canManage, me, resumeSession } from "./state/session";
+import { area, keepPlaceInAddress } from "./state/view";
 import { Working } from "./ui/controls";
 import { Toasts } from "./ui/Toasts";
 import { Tooltip } from "./ui/Tooltip";
@@ -25,6 +26,27 @@ const fleet = computed(() => {
   const { drivers, loads } = board.value;
   return board.value === EMPTY_BOARD ? "unknown" : drivers.size + loads.size === 0 ? "empty" : "working";
 });
+
+function Content() {
+  if (fleet.value === "unknown")
+    return (
+      <main class="centred">
+        <Working>Opening the board…</Working>
+      </main>
+    );
+  if (area.value === "admin" && canManage.value) return <Admin />;
+  if (fleet.value === "empty") return <Welcome />;
+  return (
+    <>
+      <TopLine />
+      <main class="workspace">
+        <Sidebar />
+        <Stage />
+        <Inspector />
+      </main>
+    </>
+  );
+}
 
 function Dashboard() {
   useEffect(() => {
@@ -38,22 +60,7 @@ function Dashboard() {
     <div class="shell">
       <Header />
       <Banners />
-      {fleet.value === "unknown" && (
-        <main class="centred">
-          <Working>Opening the board…</Working>
-        </main>
-      )}
-      {fleet.value === "empty" && <Welcome />}
-      {fleet.value === "working" && (
-        <>
-          <TopLine />
-          <main class="workspace">
-            <Sidebar />
-            <Stage />
-            <Inspector />
-          </main>
-        </>
-      )}
+      <Content />
       <Dialogs />
       <Toasts />
       <Tooltip />

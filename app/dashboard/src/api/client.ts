@@ -74,7 +74,8 @@ export async function send(route: string, { method, body, query, headers, signal
 }
 
 export async function call<Answer>(route: string, options?: Options): Promise<Answer> {
-  return (await (await send(route, options)).json()) as Answer;
+  const response = await send(route, options);
+  return (response.status === 204 ? undefined : await response.json()) as Answer;
 }
 
 export function saveFile(content: Blob, name: string): void {

@@ -6,10 +6,12 @@ import { stateOf, type Tone } from "./words";
 export interface Alert {
   key: string;
   badge: { label: string; tone: Tone };
-  target: Selection;
+  /** What a click selects; none if it is about something that is not on the board. */
+  target?: Selection;
   title: string;
   subtitle: string;
   reason: string;
+  flag?: Flag;
 }
 
 const BADGES: Record<string, Alert["badge"]> = {
@@ -22,7 +24,11 @@ const BADGES: Record<string, Alert["badge"]> = {
   late_home: { label: "Late home", tone: "warning" },
   silent: { label: "No check call", tone: "warning" },
   away_from_home: { label: "Away from home", tone: "warning" },
+  tender: { label: "Tender", tone: "accent" },
+  connection: { label: "Stale feed", tone: "warning" },
 };
+/** Flags that need not be about anything on the board. */
+const OUTSIDE = ["tender", "connection"];
 
 function aboutLoad(load: Load): Pick<Alert, "target" | "title" | "subtitle"> {
   return { target: { kind: "load", id: load.id }, title: load.id, subtitle: laneOf(load) };
@@ -33,7 +39,11 @@ function alertOf(board: Board, flag: Flag): Alert[] {
     key: [flag.kind, flag.load, flag.driver].join("\0"),
     badge: BADGES[flag.kind] ?? { label: "Check", tone: "warning" },
     reason: flag.message,
+    flag,
   };
+  const offBoard = flag.load == null ? flag.driver == null : !board.loads.has(flag.load);
+  if (offBoard && OUTSIDE.includes(flag.kind))
+    return [{ ...common, key: common.key + flag.message, title: flag.load ?? common.badge.label, subtitle: "" }];
   if (flag.load != null) {
     const load = board.loads.get(flag.load);
     const reason = (flag.kind === "uncovered" && load?.unassigned?.reason) || flag.message;

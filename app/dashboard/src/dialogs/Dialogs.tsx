@@ -47,6 +47,8 @@ export function Dialogs() {
   const request = dialog.value;
   if (!request) return null;
   switch (request.kind) {
+    case "shown":
+      return request.content;
     case "add":
       return <AddDialog />;
     case "add-driver":

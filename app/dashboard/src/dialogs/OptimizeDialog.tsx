@@ -9,7 +9,7 @@ import { standing } from "../state/proof";
 import { canDispatch } from "../state/session";
 import { Facts, Field, Legend, Notice, Working } from "../ui/controls";
 import { Dialog, type Submit, text } from "../ui/Dialog";
-import { useAnswer } from "../ui/requests";
+import { useAnswer, usePolls } from "../ui/requests";
 import { ProgressPlot } from "./ProgressPlot";
 
 const LIMITS = [10, 30, 60, 300, 900];
@@ -62,7 +62,8 @@ function Progress({ job }: { job: Optimization }) {
 
 export function OptimizeDialog() {
   const [id, setId] = useState(status.value?.optimization_id ?? null);
-  const [polls, setPolls] = useState(0);
+  const [watching, setWatching] = useState(false);
+  const polls = usePolls(watching ? POLL_MS : null);
   const { answer: job, error } = useAnswer(
     id == null ? null : () => call<Optimization>(path`optimizations/${id}`),
     id,
@@ -70,11 +71,7 @@ export function OptimizeDialog() {
   );
   const active = id != null && job?.finished_at == null;
 
-  useEffect(() => {
-    if (!active) return;
-    const timer = setInterval(() => setPolls((count) => count + 1), POLL_MS);
-    return () => clearInterval(timer);
-  }, [active]);
+  useEffect(() => setWatching(active), [active]);
 
   const start: Submit = {
     label: "Start",

@@ -6,6 +6,7 @@ import type { FleetEvent, Option, Page } from "../api/types";
 import { describeEvent } from "../board/events";
 import { laneOf, type Selection } from "../board/types";
 import { distance, localTime, plural, seconds } from "../format";
+import { AlertActions } from "../panels/AlertActions";
 import { openDialog } from "../state/dialog";
 import { allAlerts, board, focus } from "../state/fleet";
 import { canDispatch } from "../state/session";
@@ -37,14 +38,17 @@ export function Heading({
 export function Alerts() {
   const own = allAlerts.value
     .filter(({ target }) => isSelected(target))
-    .map(({ badge, reason }) => ({ tone: badge.tone, reason }));
+    .map(({ badge, reason, flag }) => ({ tone: badge.tone, reason, flag }));
   const reason = focus.value?.load?.unassigned?.reason;
-  if (reason && !own.some((alert) => alert.reason === reason)) own.push({ tone: "neutral", reason });
+  if (reason && !own.some((alert) => alert.reason === reason)) own.push({ tone: "neutral", reason, flag: undefined });
   if (own.length === 0) return null;
   return (
     <Section>
-      {own.map(({ tone, reason }) => (
-        <Notice tone={tone}>{reason}</Notice>
+      {own.map(({ tone, reason, flag }) => (
+        <Notice tone={tone}>
+          {reason}
+          <AlertActions alert={{ flag }} />
+        </Notice>
       ))}
     </Section>
   );

@@ -20,7 +20,7 @@ import { openDialog } from "../state/dialog";
 import { board, shown, status } from "../state/fleet";
 import { canDispatch, canManage, me, signOut } from "../state/session";
 import { isDark, toggleTheme } from "../state/theme";
-import { filter, select, setFilter, tab } from "../state/view";
+import { type Area, area, AREAS, filter, select, setFilter, tab } from "../state/view";
 import { ActionButton } from "../ui/ActionButton";
 import { IconButton, Spinner } from "../ui/controls";
 import { Menu } from "../ui/Menu";
@@ -42,6 +42,7 @@ export function Brand() {
 }
 
 function search(text: string): void {
+  area.value = "board";
   setFilter({ text });
   if (text && tab.value !== "drivers")
     tab.value = shown.value.loads.length || !shown.value.drivers.length ? "loads" : "drivers";
@@ -95,6 +96,19 @@ function Opener({
   );
 }
 
+function Areas() {
+  const allowed = (Object.keys(AREAS) as Area[]).filter((name) => name !== "admin" || canManage.value);
+  return (
+    <nav class="areas" aria-label="Areas">
+      {allowed.map((name) => (
+        <button class="quiet" aria-current={area.value === name} onClick={() => (area.value = name)}>
+          {AREAS[name]}
+        </button>
+      ))}
+    </nav>
+  );
+}
+
 export function Header() {
   const planned = board.value.plan != null;
   const optimizing = status.value?.optimization_id != null;
@@ -104,6 +118,7 @@ export function Header() {
         <Brand />
       </h1>
       <span class="fleet-name clip">{me.value?.fleet}</span>
+      <Areas />
       <SearchBox />
       {canDispatch.value && <Opener kind="add" icon={Plus} label="Add load" />}
       {canDispatch.value && <Opener kind="add-driver" icon={UserRoundPlus} label="Add driver" />}

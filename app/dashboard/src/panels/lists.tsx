@@ -9,6 +9,7 @@ import { alerts, attention, board, shown } from "../state/fleet";
 import { filter, isSelected, select, selection } from "../state/view";
 import { Badge, Blank, type Parent, Working } from "../ui/controls";
 import { VirtualList } from "../ui/VirtualList";
+import { AlertActions } from "./AlertActions";
 
 function keyOf({ kind, id }: Selection): string {
   return `${kind} ${id}`;
@@ -23,9 +24,9 @@ function Item({
   title,
   badge,
   children,
-}: Parent & { target: Selection; title: string; badge: { tone: Tone; label: string } }) {
+}: Parent & { target?: Selection; title: string; badge: { tone: Tone; label: string } }) {
   return (
-    <button class="item" aria-current={isSelected(target)} onClick={() => select(target.kind, target.id)}>
+    <button class="item" aria-current={isSelected(target)} onClick={() => target && select(target.kind, target.id)}>
       <span class="row">
         <b class="grow clip">{title}</b>
         <Badge {...badge} />
@@ -70,16 +71,21 @@ export function AttentionList() {
     <>
       <VirtualList
         items={alerts.value}
-        height={90}
+        height={104}
         label="Needs attention"
         keyOf={({ key }) => key}
         chosen={chosen?.key}
       >
-        {({ target, title, subtitle, badge, reason }) => (
-          <Item target={target} title={title} badge={badge}>
-            <span class="clip">{subtitle}</span>
-            <span class="item-note item-reason">{reason}</span>
-          </Item>
+        {({ target, title, subtitle, badge, reason, flag }) => (
+          <>
+            <Item target={target} title={title} badge={badge}>
+              <span class="clip">{subtitle}</span>
+              <span class="item-note item-reason" title={reason}>
+                {reason}
+              </span>
+            </Item>
+            <AlertActions alert={{ flag }} />
+          </>
         )}
       </VirtualList>
       {all > items.length && (

@@ -48,7 +48,7 @@ export const alerts = computed(() => {
     load: new Set(shown.value.loads.map((load) => load.id)),
     driver: new Set(shown.value.drivers.map((driver) => driver.id)),
   };
-  return allAlerts.value.filter(({ target }) => ids[target.kind].has(target.id));
+  return allAlerts.value.filter(({ target }) => target && ids[target.kind].has(target.id));
 });
 
 export const equipmentKinds = computed(() => {

@@ -2,7 +2,7 @@ import { X } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { ApiError, messageOf } from "../api/client";
-import { closeDialog } from "../state/dialog";
+import { closeDialog, showDialog } from "../state/dialog";
 import { IconButton, Notice, type Parent, Spinner } from "./controls";
 import { useTask } from "./requests";
 
@@ -106,5 +106,19 @@ export function Dialog({ title, lead, size, submit, aside, onInput, children }: 
         </footer>
       </form>
     </dialog>
+  );
+}
+
+/** A small button for something that cannot be taken back, which therefore asks first. */
+export function Confirm({ label, title, run, children }: Parent & Pick<Submit, "label" | "run"> & { title: string }) {
+  const question = (
+    <Dialog key={title} title={title} submit={{ label: title, destructive: true, run }}>
+      <p class="prose">{children}</p>
+    </Dialog>
+  );
+  return (
+    <button type="button" class="small" onClick={() => showDialog(question)}>
+      {label}
+    </button>
   );
 }

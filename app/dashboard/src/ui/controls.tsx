@@ -1,5 +1,5 @@
 /** The small pieces that every panel is made of. */
-import { Check, CircleCheck, Info, LoaderCircle, type LucideIcon, TriangleAlert } from "lucide-preact";
+import { Check as Tick, CircleCheck, Info, LoaderCircle, type LucideIcon, TriangleAlert } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import type { Selection } from "../board/types";
 import type { Tone } from "../board/words";
@@ -23,7 +23,7 @@ export function Badge({ tone, label }: { tone: Tone; label: string }) {
   return (
     <span class={`badge ${tone}`}>
       {tone === "danger" && <TriangleAlert size={11} strokeWidth={2.5} />}
-      {tone === "solid" && <Check size={11} strokeWidth={3} />}
+      {tone === "solid" && <Tick size={11} strokeWidth={3} />}
       {label}
     </span>
   );
@@ -112,6 +112,42 @@ export function Field({ label, hint, children }: Parent & { label: string; hint?
       {hint && <small>{hint}</small>}
     </div>
   );
+}
+
+interface CheckProps {
+  label: string;
+  hint?: string;
+  name?: string;
+  /** As it starts. */
+  checked?: boolean;
+  onChecked?: (checked: boolean) => void;
+}
+
+export function Check({ label, hint, name, checked, onChecked }: CheckProps) {
+  return (
+    <div class="field">
+      <label class="row">
+        <input
+          type="checkbox"
+          name={name}
+          defaultChecked={checked}
+          onChange={(event) => onChecked?.(event.currentTarget.checked)}
+        />
+        {label}
+      </label>
+      {hint && <small>{hint}</small>}
+    </div>
+  );
+}
+
+/** What `useAnswer` has so far: the answer, why there is none, or a spinner. */
+export function Awaited<Answer>(props: {
+  answer?: Answer;
+  error?: string;
+  children: (answer: Answer) => ComponentChildren;
+}) {
+  if (props.error) return <Notice tone="danger">{props.error}</Notice>;
+  return props.answer === undefined ? <Working>Loading…</Working> : <>{props.children(props.answer)}</>;
 }
 
 export function CostChange({ amount }: { amount: number }) {

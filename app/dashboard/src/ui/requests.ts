@@ -41,6 +41,17 @@ export function useAnswer<Answer>(
   return { answer: relevant?.answer, error: relevant?.error, pending };
 }
 
+/** A count that rises at an interval, as a `version` for what changes with no event. Null stops it. */
+export function usePolls(everyMs: number | null): number {
+  const [polls, setPolls] = useState(0);
+  useEffect(() => {
+    if (everyMs == null) return;
+    const timer = setInterval(() => setPolls((count) => count + 1), everyMs);
+    return () => clearInterval(timer);
+  }, [everyMs]);
+  return polls;
+}
+
 /** Runs one thing at a time and keeps its error. */
 export function useTask() {
   const [state, setState] = useState<{ busy: boolean; error?: unknown }>({ busy: false });

@@ -1,0 +1,36 @@
+/** The manager's area: a list of sections, and the one that is open. */
+import type { FunctionComponent } from "preact";
+import { ConnectionsPanel } from "../slots";
+import { adminSection } from "../state/view";
+import { Settings } from "./Settings";
+import { Webhooks } from "./Webhooks";
+
+const SECTIONS: Record<string, { title: string; Panel: FunctionComponent }> = {
+  fleet: { title: "Fleet settings", Panel: () => <Settings group="fleet" /> },
+  costs: { title: "Default costs", Panel: () => <Settings group="costs" /> },
+  rules: { title: "Work rules and tariffs", Panel: () => <Settings group="rules" /> },
+  webhooks: { title: "Webhooks", Panel: Webhooks },
+  ...(ConnectionsPanel ? { connections: { title: "Connections", Panel: ConnectionsPanel } } : null),
+};
+
+export function Admin() {
+  const sections = Object.entries(SECTIONS);
+  const [open, section] = sections.find(([name]) => name === adminSection.value) ?? sections[0] ?? [];
+  return (
+    <main class="area admin">
+      <nav aria-label="Administration">
+        {sections.map(([name, { title }]) => (
+          <button class="quiet" aria-current={name === open} onClick={() => (adminSection.value = name)}>
+            {title}
+          </button>
+        ))}
+      </nav>
+      {section && (
+        <div class="stack grow" key={open}>
+          <h1>{section.title}</h1>
+          <section.Panel />
+        </div>
+      )}
+    </main>
+  );
+}
