@@ -12,7 +12,9 @@ from haulplan.model import Plan
 from haulplan.samples import generate
 from haulplan_app.demo.fleet import LOADS, SEED, UNDER_WAY, caller, fill
 from haulplan_app.dispatching.dispatch import routes as dispatch
-from haulplan_app.dispatching.dispatch.schemas import Cancel, Delay, StopReport
+from haulplan_app.dispatching.dispatch.schemas import Cancel
+from haulplan_app.dispatching.reports import routes as reports
+from haulplan_app.dispatching.reports.schemas import Delay, StopReport
 from haulplan_app.fleet.records.batch import upsert
 from haulplan_app.planning.optimizations import jobs
 from haulplan_app.planning.plans import store
@@ -100,7 +102,7 @@ class Day:
             name for name in trucks if not ((truck := fleet.drivers[name].truck(name)) and truck.delayed_until)
         ]:
             delay = Delay(minutes=self._draw.choice([45, 90, 180, 300]), reason=self._draw.choice(REASONS))
-            asyncio.run(dispatch.delay_driver(self._caller, self._draw.choice(undelayed), delay))
+            asyncio.run(reports.delay_driver(self._caller, self._draw.choice(undelayed), delay))
 
     def _accept(self, fleet: Snapshot, plan: Plan, most: int = 1) -> None:
         """The first loads of the uncommitted drivers who must pick up soonest."""
@@ -127,4 +129,4 @@ class Day:
                 calls = [call for unit in fleet.loads[stop.load].state.units for call in unit.calls]
                 if event == "departed" or not any(call.location == stop.location for call in calls):
                     report = StopReport(at=fleet.settings.now(), stop=stop.type, event=event, location=stop.location)
-                    asyncio.run(dispatch.report_stop(self._caller, stop.load, report))
+                    asyncio.run(reports.report_stop(self._caller, stop.load, report))

@@ -1,11 +1,11 @@
-"""The life of a load, and reports from the road.
+"""The life of a load.
 
 `{id}` is a record's id, or the name in plans of one unit of a batch (`B~2`), one shift (`day#3`) or one truck (`G~1`).
 """
 
 from fastapi import APIRouter
 
-from haulplan_app.dispatching.dispatch import recommendations, reports
+from haulplan_app.dispatching.dispatch import recommendations
 from haulplan_app.dispatching.dispatch.committing import commit
 from haulplan_app.dispatching.dispatch.recommendations import Tour
 from haulplan_app.dispatching.dispatch.schemas import (
@@ -14,14 +14,10 @@ from haulplan_app.dispatching.dispatch.schemas import (
     Assign,
     Cancel,
     Committed,
-    Delay,
-    DriverReport,
     LoadChanged,
     Release,
-    StopReport,
-    StopReported,
-    TruckChanged,
 )
+from haulplan_app.dispatching.reports.routes import router as reports
 from haulplan_app.fleet.records import deleting, holding
 from haulplan_app.fleet.records.grouping import About, edit
 from haulplan_app.fleet.records.ledger import Ledger
@@ -102,34 +98,4 @@ async def reinstate_load(caller: Manager, id: PathId, body: Release) -> LoadChan
     return await edit(caller, About("loads", id), reinstate)
 
 
-@router.post("/loads/{id:path}/reports")
-async def report_stop(caller: Dispatcher, id: PathId, body: StopReport) -> StopReported:
-    """A truck has arrived at, or departed from, a stop of a committed load. Name one unit of a batch, as `B~2`."""
-
-    def report(change: Write, ledger: Ledger) -> StopReported:
-        load, applied = reports.report_stop(change, ledger, id, body)
-        return StopReported(revision=change.revision, status=load.status, applied=applied)
-
-    return await edit(caller, About("loads", id), report)
-
-
-@router.post("/drivers/{id:path}/reports")
-async def report_driver(caller: Dispatcher, id: PathId, body: DriverReport) -> TruckChanged:
-    """A truck's position, ELD clocks or duty status. Its trip is re-timed from there."""
-
-    def report(change: Write, ledger: Ledger) -> TruckChanged:
-        truck, applied = reports.report_driver(change, ledger, id, body)
-        return TruckChanged(revision=change.revision, applied=applied, truck=truck)
-
-    return await edit(caller, About("drivers", id), report)
-
-
-@router.post("/drivers/{id:path}/delay")
-async def delay_driver(caller: Dispatcher, id: PathId, body: Delay) -> TruckChanged:
-    """The truck cannot go on for a while. Its clocks run meanwhile."""
-
-    def delay(change: Write, ledger: Ledger) -> TruckChanged:
-        truck = reports.delay(change, ledger, id, body)
-        return TruckChanged(revision=change.revision, applied=True, truck=truck)
-
-    return await edit(caller, About("drivers", id), delay)
+router.include_router(reports)

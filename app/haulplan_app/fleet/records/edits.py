@@ -1,10 +1,8 @@
 """What a new body means for what has already happened to a record."""
 
-from collections import Counter
-
 from haulplan.model import Driver
-from haulplan.model.recurrence import shift_ids
 from haulplan_app.fleet.records import holding
+from haulplan_app.fleet.records.driver_edits import carry_over_driver as carry_over_driver
 from haulplan_app.fleet.records.ledger import DriverEntry, Ledger, LoadEntry
 from haulplan_app.plumbing.errors import ApiError
 
@@ -29,32 +27,6 @@ def carry_over_load(after: LoadEntry) -> None:
             if call.stop < unit.stops_done
             or (call.stop < len(after.record.stops) and call.location in after.record.stops[call.stop].locations)
         ]
-
-
-def carry_over_driver(before: DriverEntry, after: DriverEntry) -> None:
-    """A field that is edited outranks earlier reports of the same thing; a field that is sent again does not."""
-    old, new = before.record, after.record
-    shifts, room = set(shift_ids(new)), Counter[str]()
-    kept = []
-    for truck in sorted(after.state.trucks, key=lambda truck: not truck.work):
-        room[truck.shift] += 1
-        fits = truck.shift in shifts and room[truck.shift] <= new.count and (new.count == 1 or truck.name not in shifts)
-        if fits:
-            kept.append(truck)
-        elif truck.work:
-            raise ApiError(409, f"Truck {truck.name!r} has committed loads, and this count or repeat leaves it out.")
-    after.state.trucks = kept
-    for truck in kept:
-        if new.start != old.start:
-            truck.position = None
-        if new.hours != old.hours:
-            truck.clocks = truck.clocks_at = None
-            if new.hours is None or new.hours.cycle_left_min is None:
-                truck.week_began_at = None
-        if new.available_from != old.available_from:
-            truck.delayed_until = None
-        if new.available_from != old.available_from and new.available_until != old.available_until:
-            truck.began_at, truck.delivered, truck.trips, truck.distance = None, 0, 0, 0  # a new tour
 
 
 def hold_as_listed(ledger: Ledger, driver: DriverEntry, sent: Driver, revision: int) -> tuple[list[str], list[str]]:

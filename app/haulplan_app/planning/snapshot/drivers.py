@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from haulplan.model import Driver, Hours, Location, WorkRules
 from haulplan.model.recurrence import expand
 from haulplan_app.fleet.records.ledger import DriverEntry
-from haulplan_app.fleet.records.state import Duty, Truck
+from haulplan_app.fleet.records.trucks import Duty, Truck
 from haulplan_app.planning.snapshot.hours import Period, aged
 from haulplan_app.planning.snapshot.places import Places
 from haulplan_app.planning.snapshot.tours import MINUTE, deadline, limits_and_costs_left, rules_left, weekly_rest_due

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from haulplan.model import Hours, WorkRules
-from haulplan_app.fleet.records.state import Duty
+from haulplan_app.fleet.records.trucks import Duty
 
 # With less driving than this in hand, a driver who is already off duty is planned from the end of the rest.
 WORTH_DRIVING_MIN = 120

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from haulplan.check.atlas import Atlas, Length
 from haulplan.model import Location, Problem, Travel
 from haulplan_app.fleet.records.ledger import LocationEntry
-from haulplan_app.fleet.records.state import Position
+from haulplan_app.fleet.records.trucks import Position
 from haulplan_app.fleet.terms import Terms
 
 

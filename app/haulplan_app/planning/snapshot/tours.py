@@ -5,7 +5,8 @@ from itertools import pairwise
 from typing import Any
 
 from haulplan.model import Driver, TimedBreak, WorkRules
-from haulplan_app.fleet.records.state import NUMBERED, DutyChange, Truck
+from haulplan_app.fleet.records.state import NUMBERED
+from haulplan_app.fleet.records.trucks import DutyChange, Truck
 
 MINUTE = timedelta(minutes=1)
 _STEP_MIN = 15  # what is left of a week is rounded down to this, so that a large fleet shares a few rule sets

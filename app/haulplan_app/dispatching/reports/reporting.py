@@ -6,10 +6,11 @@ from haulplan.model import Fault, Hours, Location, WorkRules
 from haulplan.model.fields import LATEST
 from haulplan.model.recurrence import expand
 from haulplan.model.references import clock_faults
-from haulplan_app.dispatching.dispatch.schemas import Delay, DriverReport, StopReport
+from haulplan_app.dispatching.reports.schemas import Delay, DriverReport, StopReport
 from haulplan_app.fleet.records import holding
 from haulplan_app.fleet.records.ledger import DriverEntry, Ledger, LoadEntry
-from haulplan_app.fleet.records.state import Call, Clocks, Duty, DutyChange, Position, Truck, Unit
+from haulplan_app.fleet.records.state import Call, Unit
+from haulplan_app.fleet.records.trucks import Clocks, Duty, DutyChange, Position, Truck
 from haulplan_app.fleet.terms import Terms, terms_of
 from haulplan_app.planning.snapshot.hours import LIMITS
 from haulplan_app.planning.snapshot.places import estimate, point

@@ -1,0 +1,1 @@
+"""Reports from the road: positions, clocks, stops and delays."""
