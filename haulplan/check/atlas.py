@@ -49,7 +49,8 @@ class Atlas:
             return 0, 0.0
         if travel.distances is not None and travel.minutes is not None:
             row, column = self._rows[origin], self._rows[destination]
-            return round(60 * travel.minutes[row][column]), travel.distances[row][column]
+            minutes, length = travel.minutes[row][column], travel.distances[row][column]
+            return None if minutes is None or length is None else (round(60 * minutes), length)
         if travel.arcs:
             if origin not in self._reach:
                 self._reach[origin] = self._explore(origin)

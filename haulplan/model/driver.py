@@ -1,5 +1,6 @@
 """Drivers: a truck and the person in it, or a group of identical ones."""
 
+from itertools import pairwise
 from typing import Annotated, Any, Self
 
 from pydantic import Field, SerializationInfo, SerializerFunctionWrapHandler, model_serializer, model_validator
@@ -9,6 +10,7 @@ from haulplan.model.fields import (
     Amount,
     Count,
     Distance,
+    Flag,
     Id,
     Measures,
     Minutes,
@@ -19,21 +21,12 @@ from haulplan.model.fields import (
     Text,
     Time,
     refuse,
+    sparse,
 )
+from haulplan.model.hours import Hours as Hours
+from haulplan.model.time_off import TimeOff
 
 MAX_REPEATS = 1_000
-
-
-class Hours(Record):
-    """A driver's rule set, and the clocks at `available_from` as an ELD shows them. A missing clock is full."""
-
-    rules: Id = Field(description="`us_70_8`, `us_60_7`, `eu_561`, or an id in `work_rules`.", examples=["us_70_8"])
-    drive_left_min: Minutes | None = Field(default=None, description="Driving left before a rest.", examples=[420])
-    shift_left_min: Minutes | None = Field(
-        default=None, description="Time left in the shift. Required once driving time is used.", examples=[540]
-    )
-    break_left_min: Minutes | None = Field(default=None, description="Driving left before a break.", examples=[240])
-    cycle_left_min: Minutes | None = Field(default=None, description="Duty left before a restart.", examples=[2400])
 
 
 class Costs(Record):
@@ -55,6 +48,9 @@ class Costs(Record):
         default_factory=list, max_length=1_000, description="Pay for the first load, the second...; the last repeats."
     )
     tariff: Id | None = Field(default=None, description="A tariff's id. A trip costs its dearest delivery location.")
+    per_stop: Amount = sparse(0, "For each `via` stop, and each visit that delivers.")
+    revenue_share: Annotated[Amount, Field(le=1)] = sparse(0, "This share, from 0 to 1, of each load's `revenue`.")
+    rests_paid: Flag = sparse(True, "False leaves rests, restarts and `time_off` out of paid time.")
 
 
 class Repeat(Record):
@@ -115,6 +111,10 @@ class Driver(Record):
     hours: Hours | None = Field(default=None, description="Hours of service. Missing: no work rules.")
     costs: Costs = Field(default=Costs(), description="What a route costs.")
     notes: Text | None = Field(default=None, description="Free text. Planning does not read it.")
+    time_off: list[TimeOff] = sparse([], "Spans off duty, which count towards rests and restarts.", max_length=5_000)
+    reserved: Names = sparse([], "Loads that stay with this driver, even when late, at any place in the route.")
+    max_deadhead: Distance | None = sparse(None, "The longest empty leg towards a pickup, in `distance_unit`.")
+    avoids: Names = sparse([], "Areas where the driver makes no stop.", examples=[["US/NY"]])
 
     @property
     def end(self) -> str | None:
@@ -123,8 +123,13 @@ class Driver(Record):
 
     @property
     def bound(self) -> list[str]:
-        """The loads that stay with this driver whatever else changes."""
+        """The loads that this driver hauls first, in order."""
         return self.aboard + self.committed
+
+    @property
+    def held(self) -> list[str]:
+        """The loads that stay with this driver whatever else changes."""
+        return self.aboard + self.committed + self.reserved
 
     def __eq__(self, other: object) -> bool:
         # An unset home and a null one are both None, but they are different routes.
@@ -145,15 +150,19 @@ class Driver(Record):
         faults: list[tuple[Path, str]] = []
         if self.min_used > self.count:
             faults.append((("min_used",), f"is more than count ({self.count})"))
-        if self.aboard or self.committed:
+        if self.held:
             if self.count != 1:
-                faults.append((("count",), "must be 1 for a driver with loads aboard or committed"))
+                faults.append((("count",), "must be 1 for a driver with loads aboard, committed or reserved"))
             if self.repeat:
-                faults.append((("repeat",), "a driver with loads aboard or committed cannot be repeated"))
+                faults.append((("repeat",), "a driver with loads aboard, committed or reserved cannot be repeated"))
         elif self.available_until and self.available_until.timestamp() < self.available_from.timestamp():
             faults.append((("available_until",), f"is before available_from ({self.available_from.isoformat()})"))
         if self.repeat and self.available_until is None:
             faults.append((("available_until",), "is required for a shift that repeats"))
+        placed = [(*each.span, n) for n, each in enumerate(self.time_off) if each.location and not each.recurs]
+        for (_, end, earlier), (start, _, later) in pairwise(sorted(placed)):
+            if start <= end and self.time_off[earlier].location != self.time_off[later].location:
+                faults.append((("time_off", later, "location"), f"differs from entry {earlier}'s, which it meets"))
         if faults:
             refuse(*faults)
         return self

@@ -63,6 +63,15 @@ def _without_serializer(schema: Any) -> Any:
     return plain
 
 
+def sparse(default: Any, description: str, **constraints: Any) -> Any:
+    """A field that is written only when it differs from its default.
+
+    The warm state knows records by the hash of their JSON, so a record that leaves the field out must read as it did.
+    """
+    initial = {"default_factory": type(default)} if isinstance(default, list | dict) else {"default": default}
+    return Field(description=description, exclude_if=lambda value: value == default, **initial, **constraints)
+
+
 def refuse(*faults: tuple[Path, str]) -> NoReturn:
     """Fail a record's validation, blaming the fields at these paths rather than the record as a whole."""
     details = [

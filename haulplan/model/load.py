@@ -1,12 +1,16 @@
 """The freight to be moved."""
 
+from datetime import datetime
 from typing import Annotated, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from haulplan.model.fields import (
     MANY,
+    MAX_COUNT,
+    MAX_DRIVERS,
     ONE,
+    WHOLE,
     Amount,
     Flag,
     Id,
@@ -16,8 +20,10 @@ from haulplan.model.fields import (
     PositiveCount,
     Record,
     Text,
+    Time,
     Windows,
     refuse,
+    sparse,
 )
 
 
@@ -26,6 +32,15 @@ def _one_or_many(value: object) -> str:
 
 
 Choices = Annotated[list[Id], Field(min_length=1, max_length=100)]
+Drivers = Annotated[list[Id], Field(max_length=MAX_DRIVERS)]
+
+
+class Late(Record):
+    """The terms on which a stop may start after its last window. The price is part of the route's cost."""
+
+    max_min: Minutes | None = Field(default=None, description="The most minutes late.", examples=[60])
+    fixed: Amount = Field(default=0, description="The price of being late at all.", examples=[50])
+    per_hour: Amount = Field(default=0, description="The price of each hour late, by the second.")
 
 
 class Stop(Record):
@@ -40,6 +55,17 @@ class Stop(Record):
         examples=[[["2030-01-07T08:00:00-06:00", "2030-01-07T12:00:00-06:00"]]],
     )
     service_min: Minutes = Field(default=0, description="Minutes of work at the stop.", examples=[60])
+    late: Late | None = sparse(None, "Lets it start after its last window, at a price.")
+    late_windows: Windows = sparse([], "A late start lies in one of these. Filled in from `opening_hours`.")
+    due: Time | None = sparse(None, "Lateness counts from here, where `opening_hours` cut the last window short.")
+
+    @property
+    def late_from(self) -> datetime | None:
+        """The moment after which a start is late; None if there is no such moment."""
+        closings = [closes for _, closes in self.windows if closes]
+        if not closings or len(closings) < len(self.windows):
+            return None
+        return max([*closings, self.due] if self.due else closings)
 
     @property
     def locations(self) -> list[str]:
@@ -70,6 +96,17 @@ class Load(Record):
     )
     optional: Flag = Field(default=False, description="May be declined, which costs its `revenue`.")
     notes: Text | None = Field(default=None, description="Free text. Planning does not read it.")
+    priority: Annotated[int, Field(ge=-MAX_COUNT, le=MAX_COUNT), WHOLE] = sparse(
+        0, "Loads of a higher priority are covered first, however many lower ones that leaves out."
+    )
+    excluded_drivers: Drivers = sparse([], "Drivers who may not haul it.")
+    preferred_drivers: Drivers = sparse([], "Drivers who haul it without `other_driver_cost`.")
+    other_driver_cost: Amount = sparse(0, "What it costs to give each load to a driver who is not preferred.")
+    max_transit_min: Minutes | None = sparse(None, "The most time from the start of pickup to the start of delivery.")
+    customer: Text | None = sparse(None, "Whose load it is. Shown and searched, not planned by.")
+    references: dict[Id, Id] = sparse(
+        {}, "Its numbers, by kind. Shown and searched, not planned by.", max_length=32, examples=[{"PO": "4471"}]
+    )
 
     @property
     def stops(self) -> list[Stop]:
@@ -84,4 +121,12 @@ class Load(Record):
         for index, stop in enumerate(self.via):
             if not isinstance(stop.location, str):
                 refuse((("via", index, "location"), cause))
+        return self
+
+    @model_validator(mode="after")
+    def _someone_is_preferred(self) -> Self:
+        if self.other_driver_cost and not self.preferred_drivers:
+            refuse((("preferred_drivers",), "is required with other_driver_cost"))
+        if both := set(self.preferred_drivers).intersection(self.excluded_drivers):
+            refuse((("excluded_drivers",), f"{min(both)!r} is also among the preferred_drivers"))
         return self

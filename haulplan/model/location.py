@@ -11,6 +11,7 @@ from haulplan.model.fields import (
     MAX_MINUTES,
     Count,
     Distance,
+    Flag,
     Id,
     Minutes,
     Rate,
@@ -19,6 +20,7 @@ from haulplan.model.fields import (
     Windows,
     by_load,
     refuse,
+    sparse,
 )
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -37,6 +39,9 @@ def _known_zone(name: str) -> str:
     except (KeyError, ValueError, OSError):
         raise ValueError(f"{name!r} is not an IANA time zone such as 'America/Chicago'") from None
     return name
+
+
+Zone = Annotated[Id, AfterValidator(_known_zone)]
 
 
 class Recurring(Record):
@@ -62,9 +67,7 @@ class Location(Record):
     lon: float | None = Field(
         default=None, strict=True, ge=-180, le=180, description="Degrees east.", examples=[-87.63]
     )
-    timezone: Annotated[Id, AfterValidator(_known_zone)] | None = Field(
-        default=None, description="IANA time zone.", examples=["America/Chicago"]
-    )
+    timezone: Zone | None = Field(default=None, description="IANA time zone.", examples=["America/Chicago"])
     entry_min: Rate = Field(default=0, description="Minutes at the gate after every leg, before any stop here.")
     exit_min: Rate = Field(default=0, description="Minutes at the gate before every leg, after the last stop here.")
     handling_min: dict[Id, Minutes] = Field(
@@ -83,8 +86,15 @@ class Location(Record):
     opening_hours: list[Recurring] = Field(
         default_factory=list, max_length=50, description="Local times at which a stop here may start. Needs `timezone`."
     )
-    area: Id | None = Field(default=None, description="A path, for fares.", examples=["US/IL/Cook"])
+    area: Id | None = Field(default=None, description="A path, for fares and `avoids`.", examples=["US/IL/Cook"])
     notes: Text | None = Field(default=None, description="Free text. Planning does not read it.")
+    finish_by_closing: Flag = sparse(False, "Work must end, and not only start, within `opening_hours`.")
+    address: Text | None = sparse(None, "Shown to dispatchers and drivers.", examples=["1400 S Canal St, Chicago, IL"])
+    phone: Id | None = sparse(None, "Shown to dispatchers and drivers.")
+
+    def lies_in(self, area: str) -> bool:
+        """Whether its `area` is this path, or a part of it."""
+        return self.area is not None and (self.area == area or self.area.startswith(f"{area}/"))
 
     @model_validator(mode="after")
     def _plausible(self) -> Self:
@@ -119,10 +129,11 @@ class Travel(Record):
 
     speed: float = Field(default=50, strict=True, ge=0.1, le=1_000, description="In `distance_unit` an hour.")
     circuity: float = Field(default=1.2, strict=True, ge=0.1, le=10, description="Road over great-circle distance.")
-    distances: Annotated[list[Annotated[list[Distance], _ROWS]], _ROWS] | None = Field(
-        default=None, description="From row to column, in the order of `locations`, in `distance_unit`."
+    distances: Annotated[list[Annotated[list[Distance | None], _ROWS]], _ROWS] | None = Field(
+        default=None,
+        description="From row to column, in the order of `locations`, in `distance_unit`. Null in both: no road.",
     )
-    minutes: Annotated[list[Annotated[list[Minutes], _ROWS]], _ROWS] | None = Field(
+    minutes: Annotated[list[Annotated[list[Minutes | None], _ROWS]], _ROWS] | None = Field(
         default=None, description="Driving times, laid out as `distances`."
     )
     arcs: Annotated[list[Arc], Field(min_length=1, max_length=MAX_ARCS, fail_fast=True)] | None = Field(
@@ -139,4 +150,10 @@ class Travel(Record):
             refuse((("minutes" if self.minutes is None else "distances",), "give both distances and minutes"))
         if self.distances is not None and self.arcs is not None:
             refuse((("arcs",), "give either matrices or arcs, not both"))
+        for row, (distances, minutes) in enumerate(zip(self.distances or (), self.minutes or (), strict=False)):
+            if None in distances or None in minutes:
+                for column, (distance, time) in enumerate(zip(distances, minutes, strict=False)):
+                    if (distance is None) != (time is None):
+                        field, other = ("distances", "minutes") if distance is None else ("minutes", "distances")
+                        refuse(((field, row, column), f"is null, which means no road, but {other} has a figure there"))
         return self

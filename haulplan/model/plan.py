@@ -13,9 +13,11 @@ from pydantic import (
 )
 
 from haulplan.model.errors import InvalidPlan, faults_of
-from haulplan.model.fields import Record
+from haulplan.model.fields import Record, sparse
 
-ActivityType = Literal["drive", "pickup", "via", "delivery", "entry", "exit", "briefing", "wait", "break", "rest"]
+ActivityType = Literal[
+    "drive", "pickup", "via", "delivery", "entry", "exit", "briefing", "inspection", "wait", "break", "rest"
+]
 Outcome = Literal["outsourced", "declined", "uncovered"]
 
 STOP_TYPES = frozenset({"pickup", "via", "delivery"})
@@ -46,10 +48,17 @@ class Activity(PlanRecord):
         default=None, description="With travel by arcs: the locations along the whole leg, both ends included."
     )
     load: str | None = Field(default=None, description="The load of a pickup, via or delivery.")
-    location: str | None = Field(default=None, description="Where a stop is made.")
-    late_min: float | None = Field(default=None, description="Minutes past the last window, on a committed load.")
+    location: str | None = Field(default=None, description="Where a stop is made, or `time_off` is spent.")
+    late_min: float | None = Field(default=None, description="Minutes past the last window, on a load that is held.")
     restart: bool | None = Field(default=None, description="True on a rest long enough to restart the cycle.")
     timed: bool | None = Field(default=None, description="True on a break that a timed pattern asks for.")
+    slack_min: float | None = sparse(None, "How much later a stop could start, with the rest of the route on time.")
+    priced_late_min: float | None = sparse(None, "Minutes past the last window that the stop's `late` allows.")
+    late_cost: float | None = sparse(None, "The price of those minutes, which is part of the route's cost.")
+    time_off: bool | None = sparse(None, "True on a wait or a rest that holds some of the driver's `time_off`.")
+    berth: bool | None = sparse(None, "True on time off duty that has to be spent in the sleeper berth.")
+    crew: Literal[1, 2] | None = sparse(None, "Who of a team drives or works: 2 is the co-driver. Missing: 1.")
+    seated: bool | None = sparse(None, "True where the other of a team is in the passenger seat, not in the berth.")
 
 
 class Route(PlanRecord):
@@ -75,11 +84,11 @@ class Unassigned(PlanRecord):
 
 
 class Summary(PlanRecord):
-    """The plan's totals. Plans rank by `late_min`, then `uncovered`, then `cost`."""
+    """The plan's totals. Plans rank by `late_min`, then `uncovered` by priority, then `cost` plus `lost_revenue`."""
 
     cost: float = Field(description="Routes, plus outsourced and declined loads.")
     lower_bound: float | None = Field(
-        default=None, description="Proven: no plan that is as punctual and covers as much costs less. Null if unproven."
+        default=None, description="Proven: no plan as good on lateness, coverage and lost revenue costs less."
     )
     gap: float | None = Field(default=None, description="`(cost - lower_bound) / cost`.", examples=[0.012])
     drivers_used: int = Field(description="The number of routes.")
@@ -93,6 +102,7 @@ class Summary(PlanRecord):
     out_and_back_empty_distance: float | None = Field(
         default=None, description="The deadhead if each load hauled were a round trip of its own."
     )
+    lost_revenue: float | None = sparse(None, "The `revenue` of the uncovered loads, where they have any.")
 
     @model_serializer(mode="wrap")
     def _say_when_nothing_is_proven(self, serialize: SerializerFunctionWrapHandler) -> Any:

@@ -13,7 +13,7 @@ from haulplan.model.location import Location, Travel
 from haulplan.model.recurrence import expand
 from haulplan.model.references import document_faults, faults_among_sound_records
 from haulplan.model.tariff import Tariff
-from haulplan.model.work_rules import PRESETS, WorkRules
+from haulplan.model.work_rules import PRESETS, WorkRules, rule_sets
 
 
 class Problem(Record):
@@ -48,11 +48,15 @@ class Problem(Record):
         if driver.hours is None:
             return None
         name = driver.hours.rules
-        return next((rules for rules in self.work_rules if rules.id == name), None) or PRESETS[name]
+        found = next((rules for rules in self.work_rules if rules.id == name), None) or PRESETS[name]
+        return rule_sets(self.work_rules)[name] if found.extends else found
 
     def expanded(self) -> "Problem":
-        """The same problem with recurring times and repeated shifts written out; itself if it has none."""
+        """The same problem with recurring times, repeated shifts and `extends` written out; itself if it has none."""
         changes = expand(self.locations, self.drivers, self.loads)
+        if any(rules.extends for rules in self.work_rules):
+            whole = rule_sets(self.work_rules)
+            changes["work_rules"] = [whole[rules.id] for rules in self.work_rules]
         return self.model_copy(update=changes) if changes else self
 
     @model_validator(mode="after")

@@ -1,25 +1,22 @@
-"""Writes opening hours, recurring bans and repeated shifts out as plain windows and drivers."""
+"""Writes opening hours, recurring bans, time off and repeated shifts out as plain windows, spans and drivers."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import UTC, date, datetime, time, timedelta
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from datetime import UTC, datetime, time, timedelta
 from functools import lru_cache
 from operator import itemgetter
-from typing import Any, get_args
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from haulplan.model.driver import Driver
-from haulplan.model.fields import Path
+from haulplan.model.fields import LATEST, MAX_MINUTES, Path
 from haulplan.model.load import Load, Stop
-from haulplan.model.location import Location, Recurring, Weekday
+from haulplan.model.local_time import DAY, WEEKDAYS, Span, days_around, instant, local
+from haulplan.model.location import Location, Recurring
+from haulplan.model.opening_hours import Window, narrowed, outside_hours
+from haulplan.model.time_off import TimeOff, plain_spans
 
-Span = tuple[datetime, datetime]
-Window = tuple[datetime | None, datetime | None]
-
-DAY = timedelta(days=1)
 OPEN_ENDED_REACH = 21 * DAY  # how far past the last known date a route with no deadline may run
 LONGEST_HORIZON = 366 * DAY  # from the first start to the last date that counts
-WEEKDAYS: tuple[str, ...] = get_args(Weekday)
 
 
 def shift_ids(driver: Driver) -> list[str]:
@@ -30,16 +27,39 @@ def shift_ids(driver: Driver) -> list[str]:
 def expand(locations: Sequence[Location], drivers: Sequence[Driver], loads: Sequence[Load]) -> dict[str, Any]:
     """The lists of a problem that change when it is written out. Records that do not change are kept as they are."""
     changes: dict[str, Any] = {}
-    if any(driver.repeat for driver in drivers):
-        zones = {location.id: location.timezone for location in locations}
+    places = {location.id: location for location in locations}
+    if shifts := {driver.id: shift_ids(driver) for driver in drivers if driver.repeat}:
+        zones = {name: place.timezone for name, place in places.items()}
         drivers = changes["drivers"] = [shift for each in drivers for shift in _shifts(each, zones.get(each.start))]
-    if drivers and any(each.recurring_no_driving or each.opening_hours for each in locations):
-        horizon = _horizon(drivers, loads)
+        if any(load.excluded_drivers or load.preferred_drivers for load in loads):
+            loads = changes["loads"] = [_naming_shifts(load, shifts) for load in loads]
+    has_hours = any(each.recurring_no_driving or each.opening_hours for each in locations)
+    has_time_off = any(driver.time_off for driver in drivers)
+    if not drivers or not (has_hours or has_time_off):
+        return changes
+    horizon = _horizon(drivers, loads)
+    if has_time_off:
+        plain = [_with_plain_time_off(driver, places, horizon) for driver in drivers]
+        if plain != drivers:
+            changes["drivers"] = plain
+    if has_hours:
         changes["locations"] = [_with_plain_bans(location, horizon) for location in locations]
         hours = {each.id: _spans(each.opening_hours, each.timezone, horizon) for each in locations}
         if hours := {name: spans for name, spans in hours.items() if spans}:
-            changes["loads"] = [_within_hours(load, hours) for load in loads]
+            held = {name for driver in drivers for name in driver.held}
+            changes["loads"] = [_within_hours(load, hours, places, held) for load in loads]
     return changes
+
+
+def time_off_between(driver: Driver, places: Mapping[str, Location], start: datetime, end: datetime) -> list[TimeOff]:
+    """A driver's time off as dated spans, in order and apart: all that end after `start`, to a week past `end`."""
+    return plain_spans(driver.time_off, [time_off_zone(each, driver, places) for each in driver.time_off], (start, end))
+
+
+def time_off_zone(entry: TimeOff, driver: Driver, places: Mapping[str, Location]) -> str | None:
+    """The time zone of recurring time off: its own, or else its location's, the home's or the start's."""
+    named = (places.get(name) for name in (entry.location, driver.end, driver.start) if name)
+    return entry.timezone or next((place.timezone for place in named if place and place.timezone), None)
 
 
 def stops_outside_opening_hours(
@@ -54,10 +74,8 @@ def stops_outside_opening_hours(
         for stop in load.stops:
             place = places.get(stop.locations[0])
             in_horizon = any((opens or start) <= end and (closes or end) >= start for opens, closes in stop.windows)
-            if place and in_horizon:
-                spans = _spans(place.opening_hours, place.timezone, horizon)
-                if _narrowed(stop, spans) is stop:
-                    yield load.id, place.id
+            if place and in_horizon and outside_hours(stop, _spans(place.opening_hours, place.timezone, horizon)):
+                yield load.id, place.id
 
 
 def horizon_faults(
@@ -97,11 +115,9 @@ def _spans(rules: Sequence[Recurring], zone: str | None, horizon: Span) -> Seque
 
 @lru_cache(maxsize=1_024)
 def _merged_spans(rules: tuple[tuple[str, str, tuple[str, ...]], ...], zone: str, horizon: Span) -> tuple[Span, ...]:
-    first, last = horizon[0].date() - 7 * DAY, horizon[1].date() + 7 * DAY
-    days = [first + n * DAY for n in range((last - first).days + 1)]
     spans = sorted(
-        (_local(day, start, zone, fold=0), _local(day if end > start else day + DAY, end, zone, fold=1))
-        for day in days
+        (local(day, start, zone, fold=0), local(day if end > start else day + DAY, end, zone, fold=1))
+        for day in days_around(horizon)
         for start, end, weekdays in rules
         if WEEKDAYS[day.weekday()] in weekdays
     )
@@ -114,20 +130,6 @@ def _merged_spans(rules: tuple[tuple[str, str, tuple[str, ...]], ...], zone: str
     return tuple(merged)
 
 
-def _local(day: date, clock: str, zone: str, *, fold: int) -> datetime:
-    wall = datetime.combine(day, time()) + timedelta(hours=int(clock[:2]), minutes=int(clock[3:]))
-    return _instant(wall, ZoneInfo(zone), fold)
-
-
-def _instant(wall: datetime, zone: ZoneInfo, fold: int) -> datetime:
-    """When a wall clock shows this time: `fold` picks a repeated one, and a skipped one is the moment of the jump."""
-    while True:
-        instant = wall.replace(tzinfo=zone, fold=fold).astimezone(UTC)
-        if instant.astimezone(zone).replace(tzinfo=None) == wall:
-            return instant
-        wall = wall.replace(second=0, microsecond=0) + timedelta(minutes=1)
-
-
 def _shifts(driver: Driver, zone: str | None) -> Iterable[Driver]:
     repeat = driver.repeat
     if repeat is None:
@@ -138,7 +140,7 @@ def _shifts(driver: Driver, zone: str | None) -> Iterable[Driver]:
             return moment
         if repeat.every_days and zone:
             wall = moment.astimezone(ZoneInfo(zone)).replace(tzinfo=None)
-            return _instant(wall + periods * repeat.every_days * DAY, ZoneInfo(zone), fold)
+            return instant(wall + periods * repeat.every_days * DAY, ZoneInfo(zone), fold)
         step = repeat.every_days * DAY if repeat.every_days else timedelta(seconds=round(60 * (repeat.every_min or 0)))
         return moment.astimezone(UTC) + periods * step
 
@@ -161,7 +163,7 @@ def _horizon(drivers: Sequence[Driver], loads: Sequence[Load]) -> Span:
     limit = first + LONGEST_HORIZON  # a deadline past it, such as 2099-12-31, stands for none
     dates = [moment for driver in drivers for moment in (driver.available_from, driver.available_until)]
     last = max(moment for moment in dates if moment and moment <= limit)
-    if any(each.available_until is None or each.available_until > limit or each.bound for each in drivers):
+    if any(each.available_until is None or each.available_until > limit or each.held for each in drivers):
         openings = (opens for load in loads for stop in load.stops for opens, _ in stop.windows)
         last = max([last, *(opens for opens in openings if opens and opens <= limit)]) + OPEN_ENDED_REACH
     start, end = (datetime.combine(moment.astimezone(UTC).date(), time(), UTC) for moment in (first, last))
@@ -180,18 +182,43 @@ def _with_plain_bans(location: Location, horizon: Span) -> Location:
     return location.model_copy(update={"no_driving": bans, "recurring_no_driving": [], "opening_hours": []})
 
 
-def _within_hours(load: Load, hours: dict[str, Sequence[Span]]) -> Load:
+def _within_hours(
+    load: Load, hours: Mapping[str, Sequence[Span]], places: Mapping[str, Location], held: Collection[str]
+) -> Load:
     if not any(stop.locations[0] in hours for stop in load.stops):
         return load
-    pickup, *via, delivery = (_narrowed(stop, hours.get(stop.locations[0], ())) for stop in load.stops)
+    pickup, *via, delivery = (
+        narrowed(stop, hours.get(stop.locations[0], ()), _work_by_closing(load, stop, places), held=load.id in held)
+        for stop in load.stops
+    )
     return load.model_copy(update={"pickup": pickup, "delivery": delivery} | ({"via": via} if via else {}))
 
 
-def _narrowed(stop: Stop, spans: Sequence[Span]) -> Stop:
-    """The stop's windows, cut to the opening hours. Appointments wholly outside them stand, as special arrangements."""
-    windows: list[Window] = []
-    for opens, closes in stop.windows or [(None, None)]:
-        first = bisect_left(spans, opens, key=itemgetter(1)) if opens else 0
-        last = bisect_right(spans, closes, key=itemgetter(0)) if closes else len(spans)
-        windows += [(max(start, opens or start), min(end, closes or end)) for start, end in spans[first:last]]
-    return stop.model_copy(update={"windows": windows}) if windows else stop
+def _work_by_closing(load: Load, stop: Stop, places: Mapping[str, Location]) -> timedelta:
+    minutes = [
+        stop.service_min + sum(place.handling_min.get(measure, 0) * amount for measure, amount in load.size.items())
+        for name in stop.locations
+        if (place := places.get(name)) and place.finish_by_closing
+    ]
+    return timedelta(seconds=round(60 * min(max(minutes, default=0), MAX_MINUTES)))
+
+
+def _naming_shifts(load: Load, shifts: Mapping[str, list[str]]) -> Load:
+    """The load with each repeated driver that it excludes or prefers replaced by that driver's shifts."""
+    changes = {
+        field: [shift for name in names for shift in shifts.get(name, [name])]
+        for field, names in (("excluded_drivers", load.excluded_drivers), ("preferred_drivers", load.preferred_drivers))
+        if any(name in shifts for name in names)
+    }
+    return load.model_copy(update=changes) if changes else load
+
+
+def _with_plain_time_off(driver: Driver, places: Mapping[str, Location], horizon: Span) -> Driver:
+    if not driver.time_off:
+        return driver
+    spans = [each for each in time_off_between(driver, places, *horizon) if each.span[1] > driver.available_from]
+    changes: dict[str, Any] = {"time_off": spans}
+    far = horizon[1] + 6 * DAY
+    if any(each.recurs for each in driver.time_off) and not driver.held and (driver.available_until or LATEST) > far:
+        changes["available_until"] = max(far, driver.available_from)  # later time off is not written out
+    return driver if changes == {"time_off": driver.time_off} else driver.model_copy(update=changes)

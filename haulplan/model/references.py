@@ -9,10 +9,11 @@ from pydantic import ValidationError
 from haulplan.model.driver import Driver
 from haulplan.model.errors import Fault, did_you_mean
 from haulplan.model.fields import MAX_DRIVERS, Path
+from haulplan.model.hours import Clocks
 from haulplan.model.load import Load
 from haulplan.model.location import Location, Travel
-from haulplan.model.recurrence import horizon_faults, shift_ids
-from haulplan.model.work_rules import PRESETS, WorkRules
+from haulplan.model.recurrence import horizon_faults, shift_ids, time_off_zone
+from haulplan.model.work_rules import PRESETS, WorkRules, extension_faults, rule_sets
 
 if TYPE_CHECKING:
     from haulplan.model.problem import Problem
@@ -26,6 +27,11 @@ _CLOCKS = {
     "shift_left_min": "max_shift_min",
     "break_left_min": "break_after_min",
     "cycle_left_min": "max_cycle_min",
+    "work_left_min": "max_work_min",
+    "duty_left_min": "max_duty_min",
+    "day_drive_left_min": "max_day_driving_min",
+    "day_duty_left_min": "max_day_duty_min",
+    "long_rest_left_min": "long_rest_after_min",
 }
 # A suggestion compares a name with every known one, so few faults get one, and only among few names.
 _SUGGESTIONS, _SUGGEST_AMONG = 10, 5_000
@@ -58,7 +64,10 @@ def references(record: Load | Driver | Travel) -> Iterator[Reference]:
         yield Reference("locations", record.start, ("start",))
         if record.home is not None:
             yield Reference("locations", record.home, ("home",))
-        for path, name in _bound(record):
+        for index, entry in enumerate(record.time_off):
+            if entry.location is not None:
+                yield Reference("locations", entry.location, ("time_off", index, "location"))
+        for path, name in _held(record):
             yield Reference("loads", name, path)
         if record.hours:
             yield Reference("work_rules", record.hours.rules, ("hours", "rules"))
@@ -71,27 +80,57 @@ def references(record: Load | Driver | Travel) -> Iterator[Reference]:
 
 
 def clock_faults(driver: Driver, rules: WorkRules) -> Faults:
-    """Clocks that an ELD could not show under the driver's rule set."""
+    """Clocks that an ELD could not show under the driver's rule set, and options that the rule set lacks."""
     hours = driver.hours
     if hours is None:
         return
+    if hours.split_sleeper and (rules.split_berth_min is None or rules.rest_min is None):
+        yield ("hours", "split_sleeper"), f"{rules.id!r} has no split rests: it needs split_berth_min and rest_min"
+    if rules.max_air_miles is not None and driver.end is None:
+        yield ("home",), f"is required, because {rules.id!r} keeps a driver near it"
+    if hours.team and rules.team_shift_min:
+        rules = rules.model_copy(update={"max_shift_min": rules.team_shift_min})
+    for prefix, clocks in zip((("hours",), ("hours", "co_driver")), hours.crew, strict=False):
+        yield from _under(prefix, _reading_faults(clocks, rules, driver))
+
+
+def _reading_faults(clocks: Clocks, rules: WorkRules, driver: Driver) -> Faults:
     for clock, limit in _CLOCKS.items():
-        left, full = getattr(hours, clock), getattr(rules, limit)
+        left, full = getattr(clocks, clock), getattr(rules, limit)
         if left is not None and full is not None and round(60 * left) > round(60 * full):
-            yield ("hours", clock), f"is {left:g}, more than the {full:g} that {rules.id!r} allows"
-    has_driven = hours.drive_left_min is not None and hours.drive_left_min < (rules.max_driving_min or 0)
-    if has_driven and rules.max_shift_min is not None and hours.shift_left_min is None:
-        yield ("hours", "shift_left_min"), "is required once driving time is used, because the shift has begun"
+            yield (clock,), f"is {left:g}, more than the {full:g} that {rules.id!r} allows"
+    has_driven = clocks.drive_left_min is not None and clocks.drive_left_min < (rules.max_driving_min or 0)
+    if has_driven and rules.max_shift_min is not None and clocks.shift_left_min is None:
+        yield ("shift_left_min",), "is required once driving time is used, because the shift has begun"
+    if clocks.recap and rules.cycle_days is None:
+        yield ("recap",), f"{rules.id!r} has no cycle_days, so no time comes back to its cycle"
+    if first := clocks.split_rest:
+        if first.minutes < (rules.split_part_min or 0):
+            yield ("split_rest", "minutes"), f"is less than the {rules.split_part_min:g} that a period of a pair takes"
+        if first.ended > driver.available_from:
+            yield ("split_rest", "ended"), "is after available_from; give a rest that is under way as off_duty_min"
+        if clocks.shift_left_min is None and rules.max_shift_min is not None:
+            yield ("shift_left_min",), "is required with split_rest, because the shift has begun"
+
+
+def time_off_faults(driver: Driver, locations: Mapping[str, Location]) -> Faults:
+    """Recurring time off whose time zone nothing gives."""
+    for index, entry in enumerate(driver.time_off):
+        if entry.recurs and time_off_zone(entry, driver, locations) is None:
+            yield (
+                ("time_off", index, "timezone"),
+                "is required, as neither its location nor the home has one",
+            )
 
 
 def commitment_faults(
     driver: Driver, loads: Mapping[str, Load], incompatible_goods: Iterable[Sequence[str]] = ()
 ) -> Faults:
-    """Loads aboard or committed that the driver cannot legally carry. Loads not in `loads` are passed over."""
+    """Loads aboard, committed or reserved that the driver cannot legally carry. Loads not in `loads` are passed over."""
     seen: set[str] = set()
     aboard: list[Load] = []
     conflicts = {frozenset(pair) for pair in incompatible_goods} if len(driver.aboard) > 1 else set()
-    for path, name in _bound(driver):
+    for path, name in _held(driver):
         if name in seen:
             yield path, f"load {name!r} is listed twice"
         elif (load := loads.get(name)) is not None:
@@ -99,6 +138,8 @@ def commitment_faults(
                 yield path, f"load {name!r} has quantity {load.quantity}; split off the one unit that is committed"
             if lacking := sorted(set(load.requires) - set(driver.capabilities)):
                 yield path, f"load {name!r} requires {', '.join(lacking)}, which the driver lacks"
+            if driver.id in load.excluded_drivers:
+                yield path, f"load {name!r} has this driver among its excluded_drivers"
             beside = aboard if path[0] == "aboard" else []
             for measure, capacity in driver.capacity.items():
                 total = sum(each.size.get(measure, 0) for each in (load, *beside))
@@ -118,7 +159,9 @@ def commitment_faults(
 def opening_hours_faults(load: Load, locations: Mapping[str, Location]) -> Faults:
     """A stop has one list of windows, so a pickup's alternatives must keep the same hours."""
     places = [locations[name] for name in load.pickup.locations if name in locations]
-    hours = [(place.opening_hours, place.timezone) if place.opening_hours else None for place in places]
+    hours = [
+        (each.opening_hours, each.timezone, each.finish_by_closing) if each.opening_hours else () for each in places
+    ]
     if any(each != hours[0] for each in hours):
         yield ("pickup", "location"), "these locations have different opening_hours; alternatives must share them"
 
@@ -129,7 +172,8 @@ def document_faults(problem: "Problem") -> Faults:
         yield from _duplicates(kind, [record.id for record in getattr(problem, kind)])
     locations = {location.id: location for location in problem.locations}
     loads = {load.id: load for load in problem.loads}
-    rules = {**PRESETS, **{each.id: each for each in problem.work_rules}}
+    rules = rule_sets(problem.work_rules)
+    yield from extension_faults(problem.work_rules)
     tariffs = {tariff.id for tariff in problem.tariffs}
     records: list[tuple[Path, Load | Driver | Travel]] = [(("travel",), problem.travel)]
     records += ((("drivers", index), driver) for index, driver in enumerate(problem.drivers))
@@ -143,9 +187,11 @@ def document_faults(problem: "Problem") -> Faults:
     for index, driver in enumerate(problem.drivers):
         if driver.hours and driver.hours.rules in rules:
             yield from _under(("drivers", index), clock_faults(driver, rules[driver.hours.rules]))
-        if driver.aboard or driver.committed:
+        if driver.time_off:
+            yield from _under(("drivers", index), time_off_faults(driver, locations))
+        if driver.held:
             yield from _under(("drivers", index), commitment_faults(driver, loads, problem.incompatible_goods))
-            for path, name in _bound(driver):
+            for path, name in _held(driver):
                 if holders.setdefault(name, driver.id) != driver.id:
                     yield ("drivers", index, *path), f"load {name!r} is already with driver {holders[name]!r}"
     for index, load in enumerate(problem.loads):
@@ -182,8 +228,8 @@ def _id_of(entry: object) -> str | None:
     return name if isinstance(name, str) else None
 
 
-def _bound(driver: Driver) -> Iterator[tuple[Path, str]]:
-    for field in ("aboard", "committed"):
+def _held(driver: Driver) -> Iterator[tuple[Path, str]]:
+    for field in ("aboard", "committed", "reserved"):
         for index, name in enumerate(getattr(driver, field)):
             yield (field, index), name
 
