@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, Field
 
-from haulplan_app.plumbing.schemas import Body, Moment
+from haulplan_app.plumbing.schemas import Body, Moment, Name
 
 LONGEST_OPTIMIZATION_S = 3600
 
@@ -38,8 +38,25 @@ class Schedule(Body):
     time_limit_s: float = Field(300, gt=0, le=LONGEST_OPTIMIZATION_S)
 
 
+class AutoDispatch(Body):
+    """Accepts each truck's next load shortly before it must leave. What is outside a limit waits for a dispatcher."""
+
+    lead_min: float = Field(60, ge=0, le=2880, description="How long before the truck must leave its load is accepted.")
+    max_deadhead: float | None = Field(None, ge=0, le=1e6, description="The longest empty drive to a pickup.")
+    min_revenue_per_distance: float | None = Field(
+        None, ge=0, le=1e6, description="The least that a load pays, over its empty and loaded distance."
+    )
+    min_slack_min: float = Field(0, ge=0, le=10_080, description="The least time to spare at each of the load's stops.")
+    drivers: list[Name] | None = Field(None, max_length=10_000, description="Only these drivers. Null: all.")
+    excluded_customers: list[Name] = Field(
+        [], max_length=10_000, description="Their loads always wait for a dispatcher."
+    )
+
+
 class Operation(Body):
-    timezone: Annotated[str, AfterValidator(_known_zone)] = Field("UTC", examples=["America/Chicago"])
+    timezone: Annotated[str, AfterValidator(_known_zone)] = Field(
+        "UTC", description="Where the fleet's days begin and end.", examples=["America/Chicago"]
+    )
     currency: str = Field("USD", pattern="^[A-Z]{3}$", description="A label for costs; nothing is converted.")
     clock: Clock | None = Field(None, description="Null follows the wall clock.")
     clock_step_min: int = Field(
@@ -51,13 +68,25 @@ class Operation(Body):
     replan_limit_s: float | None = Field(
         None, gt=0, le=60, description="A quick job's time limit. Null: 0.3 to 2.5 seconds, by the fleet's size."
     )
-    debounce_s: float = Field(0.05, ge=0, le=60, description="A quick job waits for this long a lull in the writes…")
-    longest_delay_s: float = Field(1, ge=0, le=300, description="…but no longer than this after the first of them.")
+    debounce_s: float = Field(0.05, ge=0, le=60, description="Re-planning waits for this long a lull in the writes.")
+    longest_delay_s: float = Field(1, ge=0, le=300, description="The longest that re-planning waits for that lull.")
     schedule: Schedule | None = Field(Schedule(), description="Null: no nightly optimization.")
     due_soon_min: float = Field(120, ge=0, le=10_080, description="How long before it closes a pickup is flagged.")
+    free_dock_min: float = Field(120, ge=0, le=10_080, description="Time at a stop beyond this is detention.")
+    on_time_target: float | None = Field(
+        0.98,
+        ge=0.5,
+        le=0.999,
+        description="The share of stops that should be on time. Plans keep a buffer to match the delays that the "
+        "fleet has reported; 0.5 keeps none. Null also plans by the stated dock times and speed, not the learned ones.",
+    )
+    auto_dispatch: AutoDispatch | None = Field(None, description="Null: every load waits for a dispatcher.")
     keep_plans_days: float = Field(3, ge=0, le=3650, description="The latest plan is always kept.")
     keep_events_days: float = Field(90, ge=4, le=3650, description="The history.")
     keep_finished_days: float = Field(30, ge=0, le=3650, description="Delivered and cancelled loads.")
+    keep_results_days: float = Field(
+        1100, ge=0, le=36_500, description="Past loads, for search and results, once they have left the records."
+    )
 
     def now(self, wall: datetime | None = None) -> datetime:
         """The fleet's time."""

@@ -1,6 +1,6 @@
 """What needs a dispatcher's attention, from a snapshot, the latest plan and the time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from typing import Literal, get_args
 
@@ -16,14 +16,22 @@ from haulplan_app.plumbing.schemas import Answer
 
 FlagKind = Literal[
     "unplannable",
+    "stranded",
     "late",
     "uncovered",
+    "tender",
+    "at_risk",
+    "detention",
     "due_soon",
     "missed",
     "forecast_too_late",
     "late_home",
+    "implausible",
+    "connection",
     "silent",
+    "out_of_service",
     "away_from_home",
+    "webhook",
 ]
 BY_URGENCY: tuple[FlagKind, ...] = get_args(FlagKind)
 SILENCE = timedelta(hours=2)
@@ -42,15 +50,31 @@ class Flag(Answer):
     driver: str | None = Field(None, description="The driver's id: who holds the load, or is recommended for it.")
     at: datetime | None = Field(None, description="When it happens, or when the pickup closes.")
     minutes: float | None = Field(None, description="How late.")
+    truck: str | None = Field(None, description="The truck's name in plans and reports.")
+    tender: int | None = Field(None, description="The number of the tender.")
+
+
+Source = Callable[[int, datetime], Iterable[Flag]]  # given a fleet's id and its time
+SOURCES: list[Source] = []
+
+
+def source(find: Source) -> Source:
+    """A decorator by which a feature adds flags of its own to `GET /v1/attention`."""
+    SOURCES.append(find)
+    return find
+
+
+def by_urgency(found: Iterable[Flag], now: datetime) -> list[Flag]:
+    """The most urgent kind first, and within a kind the soonest."""
+    return sorted(found, key=lambda flag: (BY_URGENCY.index(flag.kind), flag.at or now))
 
 
 def flags(snapshot: Snapshot, plan: Plan | None, concessions: Concessions, now: datetime) -> list[Flag]:
-    """The most urgent kind first, and within a kind the soonest."""
     found = [*_load_flags(snapshot, plan, now), *(_driver_flags(snapshot, plan, now) if plan else ())]
     for name, concession in concessions.items():
         if concession != "home_late" and name in snapshot.owners:
             found.append(Flag(kind="unplannable", driver=snapshot.owners[name], message=explain(name, concession)))
-    return sorted(found, key=lambda flag: (BY_URGENCY.index(flag.kind), flag.at or now))
+    return by_urgency(found, now)
 
 
 def next_flag_at(snapshot: Snapshot, now: datetime) -> datetime | None:

@@ -134,6 +134,7 @@ def get_attention(
     published, fleet = store.latest(caller.fleet_id), snapshot.current(caller.fleet_id)
     now = fleet.settings.now()
     plan, concessions = (published.plan, published.concessions) if published else (None, {})
-    found = attention.flags(fleet, plan, concessions, now)
+    others = [flag for find in attention.SOURCES for flag in find(caller.fleet_id, now)]
+    found = attention.by_urgency([*attention.flags(fleet, plan, concessions, now), *others], now)
     wanted = [flag for flag in found if not kind or flag.kind in kind]
     return Attention(now=now, counts=Counter(flag.kind for flag in found), items=wanted[:limit])

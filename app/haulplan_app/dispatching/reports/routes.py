@@ -10,7 +10,7 @@ from haulplan_app.plumbing.access.auth import Dispatcher
 from haulplan_app.plumbing.events.writing import Write
 from haulplan_app.plumbing.schemas import PathId
 
-router = APIRouter()
+router = APIRouter(prefix="/v1", tags=["dispatch"])
 
 
 @router.post("/loads/{id:path}/reports")

@@ -1,10 +1,20 @@
 """What a driver's new body means for what is known of its trucks."""
 
 from collections import Counter
+from datetime import datetime
 
 from haulplan.model.recurrence import shift_ids
 from haulplan_app.fleet.records.ledger import DriverEntry
 from haulplan_app.plumbing.errors import ApiError
+
+
+def carry_over(before: DriverEntry | None, after: DriverEntry, now: datetime) -> None:
+    """`before` is None for a new driver."""
+    if before is None or before.record.hours != after.record.hours:
+        hours = after.record.hours
+        after.state.hours_sent_at = now if hours and hours.model_fields_set != {"rules"} else None
+    if before:
+        carry_over_driver(before, after)
 
 
 def carry_over_driver(before: DriverEntry, after: DriverEntry) -> None:

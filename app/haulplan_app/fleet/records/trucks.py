@@ -18,6 +18,8 @@ class Job(Answer):
     load: str
     unit: str
     aboard: bool = False
+    reserved: bool = Field(False, description="Stays with the truck, at any place in its route.")
+    accepted_at: datetime | None = None
 
 
 class DutyChange(Answer):
@@ -42,6 +44,11 @@ class Clocks(Body):
     cycle_left_min: Minutes | None = Field(None, examples=[2400])
 
 
+class OutOfService(Answer):
+    since: datetime
+    reason: str | None = None
+
+
 class Truck(Answer):
     """One truck that has work or has been heard from: the driver itself, or one of a `count` or a repeated shift."""
 
@@ -55,6 +62,7 @@ class Truck(Answer):
     duties: list[DutyChange] = Field([], description="Since the clocks were read: as reported, or as reports imply.")
     duty_at: datetime | None = Field(None, description="The time of the newest word on its duty.")
     delayed_until: datetime | None = None
+    out_of_service: OutOfService | None = Field(None, description="It is not planned, and takes no load.")
     week_began_at: datetime | None = Field(None, description="When it first worked after its last whole day off.")
     began_at: datetime | None = Field(None, description="The first reported stop of this tour.")
     delivered: int = Field(0, description="Loads delivered on this tour.")
@@ -67,7 +75,11 @@ class Truck(Answer):
 
     @property
     def committed(self) -> list[str]:
-        return [job.unit for job in self.work if not job.aboard]
+        return [job.unit for job in self.work if not job.aboard and not job.reserved]
+
+    @property
+    def reserved(self) -> list[str]:
+        return [job.unit for job in self.work if not job.aboard and job.reserved]
 
     @property
     def duty(self) -> Duty:
@@ -80,8 +92,11 @@ class Truck(Answer):
     @property
     def is_blank(self) -> bool:
         """Nothing sets it apart from the driver as sent."""
-        return not (self.work or self.position or self.clocks or self.duties or self.delayed_until)
+        return not (
+            self.work or self.position or self.clocks or self.duties or self.delayed_until or self.out_of_service
+        )
 
 
 class DriverState(Answer):
     trucks: list[Truck] = Field([], description="Commitments and reports, for each truck that has any.")
+    hours_sent_at: datetime | None = Field(None, description="When the clocks in `hours` were sent.")
