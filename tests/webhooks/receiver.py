@@ -15,7 +15,10 @@ class _Handler(BaseHTTPRequestHandler):
         if status == "hang":
             self.server.closing.wait(60)
             return
+        status, retry_after = status if isinstance(status, tuple) else (status, None)
         self.send_response(status)
+        if retry_after:
+            self.send_header("Retry-After", retry_after)
         self.send_header("Location", self.server.url)
         self.send_header("Content-Length", "0")
         self.end_headers()
@@ -26,7 +29,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def receiving(tls=None):
-    """A server that keeps what it `received`, and gives its `answers` in turn, then 200."""
+    """It keeps what it `received`, and gives its `answers` (a status, or one and a Retry-After), then 200."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         if tls:
             server.socket = tls.wrap_socket(server.socket, server_side=True)

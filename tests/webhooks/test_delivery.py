@@ -3,6 +3,7 @@ import json
 import socket
 import ssl
 from datetime import UTC, datetime, timedelta
+from email.utils import format_datetime
 
 import pytest
 import trustme
@@ -10,7 +11,7 @@ from sqlalchemy import delete, func, update
 from standardwebhooks import Webhook as Verifier
 
 from haulplan_app.connections.webhooks import outbox, sender
-from haulplan_app.connections.webhooks.tables import Webhook
+from haulplan_app.connections.webhooks.tables import Delivery, Webhook
 from haulplan_app.plumbing.storage.database import transaction
 from tests.stack import eventually
 from tests.webhooks.receiver import receiving
@@ -111,6 +112,56 @@ def test_410_disables_it_and_enabling_resumes_where_it_stopped(fleet, receiver, 
     assert revisions(receiver) == [1, 1, 2]
 
 
+@pytest.mark.parametrize(
+    ("retry_after", "wait_s"),
+    [("7200", 7200), (timedelta(minutes=10), 600), ("9" * 400, 86_400), ("0", 1), ("soon", 1), (timedelta(-1), 1)],
+    ids=["seconds", "date", "too long", "sooner than the schedule", "unreadable", "past"],
+)
+def test_a_retry_waits_as_long_as_the_receiver_asks(fleet, receiver, hook, retry_after, wait_s):
+    add_places(fleet, "A")
+    began = datetime.now(UTC)
+    asked = retry_after if isinstance(retry_after, str) else format_datetime(began + retry_after, usegmt=True)
+    receiver.answers = [(429, asked)]
+    deliver()
+    waits_from = datetime.fromisoformat(fleet.api.get(hook["path"]).json()["next_attempt_at"]) - timedelta(0, wait_s)
+    assert began - timedelta(seconds=2) < waits_from < datetime.now(UTC)
+
+
+def test_a_disabled_webhook_is_told_of_until_somebody_sees_to_it(fleet, receiver, hook, caplog):
+    def alerts():
+        flags = fleet.client("read").get("/v1/attention").json()["items"]
+        return [flag["message"] for flag in flags if flag["kind"] == "webhook"]
+
+    receiver.answers = [410]
+    add_places(fleet, "A")
+    deliver()
+    (event,) = fleet.api.get("/v1/events", params={"type": "webhook.disabled"}).json()["items"]
+    assert event["data"] == {"webhook": hook["id"], "cause": "The answer was 410."}
+    assert ("ERROR", "A webhook is disabled") in [(record.levelname, record.message) for record in caplog.records]
+    assert "haulplan_webhooks_disabled 1" in fleet.api.get("/metrics").text
+    (alert,) = alerts()
+    assert alert.startswith("The webhook to 127.0.0.1 is disabled. The answer was 410.")
+    assert fleet.api.patch(hook["path"], json={"url": receiver.url}).json()["disabled_at"]
+    assert fleet.api.patch(hook["path"], json={"enabled": True}).json()["disabled_at"] is None
+    assert alerts() == []
+
+
+def test_the_last_attempts_are_listed_newest_first(fleet, receiver, hook, monkeypatch, new_fleet):
+    monkeypatch.setattr(outbox, "DELIVERIES_KEPT", 3)
+    receiver.answers = [200, 200, 500]
+    add_places(fleet, "A", "B", "C")
+    deliver()
+    deliver(skip_the_wait=True)
+    listed = fleet.api.get(f"{hook['path']}/deliveries").json()["items"]
+    # Event 1 is the webhook's own creation.
+    assert [(each["event_id"], each["status"], each["error"]) for each in listed] == [
+        (4, 200, None),
+        (4, 500, "The answer was 500."),
+        (3, 200, None),
+    ]
+    assert new_fleet().api.get(f"{hook['path']}/deliveries").status_code == 404
+
+
 def test_a_receiver_that_never_answers_times_out(fleet, receiver, hook, monkeypatch):
     monkeypatch.setattr(sender, "ATTEMPT_S", 0.2)
     receiver.answers = ["hang"]
@@ -124,7 +175,7 @@ def test_one_sender_holds_a_webhook_and_one_that_lost_it_records_nothing(fleet, 
     (stalled,) = outbox.claim_due(10)
     assert outbox.claim_due(10) == []
     deliver(skip_the_wait=True)
-    outbox.record_failure(stalled, "late news", gone=True)
+    outbox.record_failure(stalled, Delivery(status=410, error="late news"))
     assert (revisions(receiver), fleet.api.get(hook["path"]).json()["enabled"]) == ([1], True)
 
 

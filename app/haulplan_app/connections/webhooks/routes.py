@@ -6,13 +6,16 @@ from datetime import UTC, datetime, timedelta
 from typing import Annotated
 from uuid import UUID
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 from pydantic import Field
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from haulplan_app.connections.webhooks.tables import Webhook
+from haulplan_app.connections.webhooks.alerts import disabled_webhooks
+from haulplan_app.connections.webhooks.outbox import DELIVERIES_KEPT
+from haulplan_app.connections.webhooks.tables import Delivery, Webhook
 from haulplan_app.connections.webhooks.targets import Refused, check_url
+from haulplan_app.dispatching.board import attention
 from haulplan_app.plumbing.access.auth import Manager
 from haulplan_app.plumbing.errors import ApiError, invalid_field
 from haulplan_app.plumbing.events.schemas import EventType
@@ -23,6 +26,7 @@ from haulplan_app.plumbing.storage.database import transaction
 from haulplan_app.plumbing.storage.tables import Fleet
 
 router = APIRouter(prefix="/v1/webhooks", tags=["webhooks"])
+attention.source(disabled_webhooks)
 
 MOST_WEBHOOKS = 10
 OLD_SECRET_LIFE = timedelta(hours=24)
@@ -49,6 +53,9 @@ class WebhookOut(Answer):
     url: str
     event_types: list[str]
     enabled: bool
+    disabled_at: datetime | None = Field(
+        description="When the service turned it off, for the cause in `last_error`; null if it is on, or a person did."
+    )
     created_at: datetime
     last_event_id: int = Field(description="Events up to this one have been delivered or passed over.")
     failures: int = Field(description="Failed attempts in a row.")
@@ -58,6 +65,15 @@ class WebhookOut(Answer):
 
 class WebhookWithSecret(WebhookOut):
     secret: str = Field(description="Verifies `webhook-signature`. It is shown only here.")
+
+
+class DeliveryOut(Answer):
+    at: datetime
+    event_id: int
+    event_type: str
+    status: int | None = Field(description="The receiver's HTTP status; null if it gave none.")
+    error: str | None = Field(description="What went wrong; null if the event was delivered.")
+    seconds: float
 
 
 def _new_secret() -> str:
@@ -109,6 +125,19 @@ def get_webhook(id: UUID, caller: Manager) -> WebhookOut:
         return WebhookOut.model_validate(_find(session, caller.fleet_id, id))
 
 
+@router.get("/{id}/deliveries")
+def list_webhook_deliveries(
+    id: UUID,
+    caller: Manager,
+    limit: Annotated[int, Query(ge=1, le=1000, description="The most items to return.")] = DELIVERIES_KEPT,
+) -> Page[DeliveryOut]:
+    """The webhook's last 100 attempts, newest first."""
+    with transaction() as session:
+        attempts = select(Delivery).filter_by(webhook_id=_find(session, caller.fleet_id, id).id)
+        found = session.scalars(attempts.order_by(Delivery.id.desc()).limit(limit))
+        return Page(items=[DeliveryOut.model_validate(each) for each in found], next=None)
+
+
 @router.patch("/{id}")
 def change_webhook(id: UUID, body: WebhookChange, caller: Manager) -> WebhookOut:
     """Move, filter, pause or resume a webhook. One that is enabled again goes on from where it stopped."""
@@ -122,6 +151,8 @@ def change_webhook(id: UUID, body: WebhookChange, caller: Manager) -> WebhookOut
         changes = body.model_dump(exclude_none=True)
         for name, value in changes.items():
             setattr(webhook, name, value)
+        if body.enabled is not None:  # turning it off by hand acknowledges that it is off
+            webhook.disabled_at = None
         webhook.failures, webhook.next_attempt_at, webhook.fence = 0, datetime.now(UTC), webhook.fence + 1
         change.announce("webhook.updated", webhook=str(id), fields=list(changes))
     return WebhookOut.model_validate(webhook)

@@ -5,6 +5,7 @@ import logging
 import threading
 import time
 from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from functools import cache
 from ssl import SSLContext
 from uuid import UUID
@@ -15,7 +16,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from standardwebhooks import Webhook as Signer
 
 from haulplan_app.connections.webhooks import outbox
-from haulplan_app.connections.webhooks.tables import Webhook
+from haulplan_app.connections.webhooks.tables import Delivery, Webhook
 from haulplan_app.connections.webhooks.targets import Refused, check_url, resolve
 from haulplan_app.plumbing.events.schemas import EventOut
 from haulplan_app.plumbing.settings import get_settings
@@ -56,10 +57,21 @@ async def take_turn(webhook: Webhook) -> None:
         timeout = httpx.Timeout(None, connect=CONNECT_S)
         async with httpx.AsyncClient(verify=_trusted_roots(), timeout=timeout, trust_env=False) as client:
             for event in events:
-                status, error = await _attempt(client, webhook, event)
+                began = datetime.now(UTC)
+                answer, error = await _attempt(client, webhook, event)
+                delivery = Delivery(
+                    fleet_id=webhook.fleet_id,
+                    webhook_id=webhook.id,
+                    at=began,
+                    event_id=event.id,
+                    event_type=event.type,
+                    status=answer.status_code if answer else None,
+                    error=error,
+                    seconds=round((datetime.now(UTC) - began).total_seconds(), 3),
+                )
                 if error:
-                    return await asyncio.to_thread(outbox.record_failure, webhook, error, gone=status == 410)
-                if not await asyncio.to_thread(outbox.record_success, webhook, event.id):
+                    return await asyncio.to_thread(outbox.record_failure, webhook, delivery, _retry_after_s(answer))
+                if not await asyncio.to_thread(outbox.record_success, webhook, delivery):
                     return
                 if time.monotonic() > deadline:
                     done_to = event.id
@@ -74,11 +86,25 @@ def _trusted_roots() -> SSLContext:
     return httpx.create_ssl_context()
 
 
-async def _attempt(client: httpx.AsyncClient, webhook: Webhook, event: EventOut) -> tuple[int | None, str | None]:
-    """The answer's status and, unless it is 2xx, what went wrong. The words never quote the URL or the answer."""
+def _retry_after_s(answer: httpx.Response | None) -> float:
+    """Retry-After is a number of seconds or a date. One that cannot be read asks for nothing."""
+    asked = answer.headers.get("retry-after", "") if answer else ""
+    if asked.isascii() and asked.isdigit():
+        return float(asked)
+    try:
+        moment = parsedate_to_datetime(asked)
+        return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
+    except (ValueError, OverflowError):
+        return 0
+
+
+async def _attempt(
+    client: httpx.AsyncClient, webhook: Webhook, event: EventOut
+) -> tuple[httpx.Response | None, str | None]:
+    """The answer and, unless it is 2xx, what went wrong. The words never quote the URL or the answer."""
     try:
         async with asyncio.timeout(ATTEMPT_S):
-            status = await _post(client, webhook, event)
+            answer = await _post(client, webhook, event)
     except Refused as refusal:
         return None, f"The URL {refusal}."
     except TimeoutError:
@@ -88,10 +114,10 @@ async def _attempt(client: httpx.AsyncClient, webhook: Webhook, event: EventOut)
     except httpx.HTTPError as error:
         is_untrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)
         return None, "The certificate is not trusted." if is_untrusted else f"No answer ({type(error).__name__})."
-    return status, None if 200 <= status < 300 else f"The answer was {status}."
+    return answer, None if answer.is_success else f"The answer was {answer.status_code}."
 
 
-async def _post(client: httpx.AsyncClient, webhook: Webhook, event: EventOut) -> int:
+async def _post(client: httpx.AsyncClient, webhook: Webhook, event: EventOut) -> httpx.Response:
     allow_private = get_settings().webhook_allow_private
     url = check_url(webhook.url, allow_private=allow_private)
     addresses = await resolve(url, allow_private=allow_private)
@@ -105,7 +131,7 @@ async def _post(client: httpx.AsyncClient, webhook: Webhook, event: EventOut) ->
                 async for _ in answer.aiter_raw():  # read to its end, so that the connection can be used again
                     if answer.num_bytes_downloaded > _LONGEST_ANSWER:
                         break
-                return answer.status_code
+                return answer
         except (httpx.ConnectError, httpx.ConnectTimeout):
             if not addresses:
                 raise
