@@ -14,6 +14,7 @@ from haulplan_app.plumbing.guards import idempotency
 from haulplan_app.plumbing.guards.tables import IdempotentRequest
 from haulplan_app.plumbing.storage.database import transaction
 from haulplan_app.plumbing.storage.tables import Fleet
+from tests.stack import eventually
 
 KEY = {"Idempotency-Key": "once"}
 
@@ -110,7 +111,30 @@ def test_a_failure_after_the_change_never_lets_it_run_again(fleet, route):
     assert "took effect" in answer.json()["detail"]
 
 
-def test_a_stalled_request_is_waited_for_then_overtaken_and_then_changes_nothing(fleet, route):
+def test_a_request_keeps_its_key_however_long_it_runs(fleet, route, monkeypatch):
+    def is_renewed():
+        with transaction() as session:
+            fresh = IdempotentRequest.started_at > func.now() - timedelta(minutes=1)
+            return session.scalar(select(fresh).filter_by(fleet_id=fleet.id))
+
+    def run_for_five_minutes():
+        age(fleet, timedelta(minutes=5))
+        eventually(is_renewed, 20)
+        repeats.append(route())
+
+    def slowly():
+        with ThreadPoolExecutor() as pool:  # another thread, as another request would have
+            pool.submit(run_for_five_minutes).result()
+
+    monkeypatch.setattr(idempotency, "RENEW_EVERY_S", 0.05)
+    repeats = []
+    route.before.append(slowly)
+    assert (route().status_code, events(fleet)) == (200, 1)
+    assert (repeats[0].status_code, repeats[0].headers["retry-after"]) == (409, "1")
+
+
+def test_the_request_of_a_frozen_process_is_overtaken_and_then_changes_nothing(fleet, route, monkeypatch):
+    monkeypatch.setattr(idempotency, "RENEW_EVERY_S", 3600)
     stalled, resume = threading.Event(), threading.Event()
     route.before.append(lambda: (stalled.set(), resume.wait(60)))
     with ThreadPoolExecutor() as pool:

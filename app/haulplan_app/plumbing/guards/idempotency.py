@@ -1,13 +1,15 @@
 """`Idempotency-Key` on POSTs: a request takes effect at most once, and a repeat gets the first answer.
 
 A request claims its key, runs, and stores its answer. A crash can fall between these, so the transaction that makes
-the change also marks the claim as applied. An abandoned claim that is not applied is simply taken over.
+the change also marks the claim as applied. A request renews its claim for as long as it runs, so only a dead or frozen
+process abandons one. An abandoned claim that is not applied is simply taken over.
 """
 
+import asyncio
 import hashlib
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -26,12 +28,13 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from haulplan_app.plumbing.access.auth import Caller
 from haulplan_app.plumbing.errors import ApiError, FieldError, invalid
 from haulplan_app.plumbing.guards.tables import IdempotentRequest as Row
-from haulplan_app.plumbing.storage.database import transaction
+from haulplan_app.plumbing.storage.database import AWAY, transaction
 
 HEADER = "Idempotency-Key"
 PATTERN = r"^[!-~]{1,255}$"
 KEPT_FOR = timedelta(hours=24)
 ABANDONED_AFTER = timedelta(seconds=30)
+RENEW_EVERY_S = 5.0
 PARAMETER: dict[str, Any] = {
     "name": HEADER,
     "in": "header",
@@ -72,6 +75,15 @@ class Claim:
         if is_abandoned:
             raise ApiError(409, f"The first request with this {HEADER} took effect, but its answer was lost.")
         raise ApiError(409, f"The first request with this {HEADER} is still running.", headers={"Retry-After": "1"})
+
+    def renew(self) -> None:
+        with suppress(*AWAY), transaction() as session:
+            session.execute(update(Row).where(self.held).values(started_at=func.now()))
+
+    async def keep_renewed(self) -> None:
+        while True:
+            await asyncio.sleep(RENEW_EVERY_S)
+            await asyncio.to_thread(self.renew)  # not in the routes' thread pool, which slow requests may have filled
 
     def settle(self, answer: list[Message]) -> None:
         """Keep the answer. After a failure that changed nothing, free the key for another try."""
@@ -136,11 +148,13 @@ class Idempotency:
 
         # The stored answer must suit a repeat that accepts other encodings.
         scope["headers"] = [header for header in scope["headers"] if header[0] != b"accept-encoding"]
+        renewing = asyncio.create_task(claim.keep_renewed())  # first, or a renewal would count as the request's change
         token = _running.set(claim)
         try:
             await self._app(scope, receive, hold)
         finally:
             _running.reset(token)
+            renewing.cancel()
             await run_in_threadpool(claim.settle, answer)
         for message in answer:
             await send(message)

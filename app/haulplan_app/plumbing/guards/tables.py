@@ -18,6 +18,7 @@ class IdempotentRequest(Base):
     fingerprint: Mapped[bytes]
     # Only the latest attempt may change anything.
     attempt: Mapped[UUID]
+    # Moved on while the attempt runs, as a sign of life.
     started_at: Mapped[datetime] = mapped_column(server_default=func.now(), index=True)
     # Set in the transaction of the request's own change.
     applied: Mapped[bool] = mapped_column(server_default="false")
