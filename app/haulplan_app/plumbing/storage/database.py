@@ -9,7 +9,7 @@ from typing import Any
 
 import orjson
 import psycopg
-from sqlalchemy import Engine, create_engine, event, exc
+from sqlalchemy import Connection, Engine, NullPool, create_engine, event, exc
 from sqlalchemy.orm import Session
 from sqlalchemy.pool import ConnectionPoolEntry
 
@@ -18,6 +18,39 @@ from haulplan_app.plumbing.settings import get_settings
 TRUSTED_FOR_S = 1
 # The database cannot be reached just now, through no fault of the request's.
 AWAY = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError, psycopg.OperationalError)
+_PARAMETERS = {
+    "timezone": "UTC",
+    "jit": "off",
+    # A process frozen inside a transaction must not keep a fleet's lock for ever.
+    "idle_in_transaction_session_timeout": "120s",
+}
+
+
+def is_pooled(connection: psycopg.Connection[Any]) -> bool:
+    """Whether a pooler such as PgBouncer stands in between: it greets a client with a process id that it made up."""
+    return connection.execute("SELECT pg_backend_pid()").fetchone() != (connection.info.backend_pid,)
+
+
+def _setting(scope: str) -> str:
+    return "; ".join(f"SET {scope} {name} = '{value}'" for name, value in _PARAMETERS.items())
+
+
+def _set_up_connection(connection: psycopg.Connection[Any], record: ConnectionPoolEntry) -> None:
+    """Behind a pooler each transaction may get another session, so nothing is left in one: no setting, no statement.
+
+    Start-up options would be simpler, but PgBouncer refuses them, and they would replace those of the URL.
+    """
+    record.info["is_pooled"] = is_pooled(connection)
+    if record.info["is_pooled"]:
+        connection.prepare_threshold = None
+    else:
+        connection.execute(_setting("SESSION"))
+    connection.commit()
+
+
+def _set_up_transaction(connection: Connection) -> None:
+    if connection.info["is_pooled"] and connection.get_execution_options().get("isolation_level") != "AUTOCOMMIT":
+        connection.exec_driver_sql(_setting("LOCAL"))
 
 
 def is_outage(error: Exception) -> bool:
@@ -46,13 +79,10 @@ def _check_alive(connection: psycopg.Connection[Any], record: ConnectionPoolEntr
         raise exc.DisconnectionError from error
 
 
-@cache
-def _engine(url: str) -> Engine:
+def _new_engine(url: str, **pooling: Any) -> Engine:
     made = create_engine(
         url,
-        pool_size=20,
-        max_overflow=0,  # an overflow connection is closed after use, and opening the next adds to a backlog
-        pool_timeout=10,
+        **pooling,
         hide_parameters=True,
         json_serializer=orjson.dumps,
         json_deserializer=orjson.loads,
@@ -63,12 +93,26 @@ def _engine(url: str) -> Engine:
             "keepalives_interval": 5,
             "keepalives_count": 4,
             "tcp_user_timeout": 30_000,
-            # A process frozen inside a transaction must not keep a fleet's lock for ever.
-            "options": "-c timezone=UTC -c jit=off -c idle_in_transaction_session_timeout=120s",
         },
     )
+    event.listen(made, "connect", _set_up_connection, insert=True)
+    event.listen(made, "begin", _set_up_transaction)
     event.listen(made, "checkout", _check_alive)
     return made
+
+
+@cache
+def _engine(url: str) -> Engine:
+    # An overflow connection is closed after use, and opening the next adds to a backlog.
+    return _new_engine(url, pool_size=20, max_overflow=0, pool_timeout=10)
+
+
+@contextmanager
+def maintenance(url: str) -> Iterator[Connection]:
+    """One transaction on a connection of its own, which may take as long as it needs."""
+    with _new_engine(url, poolclass=NullPool).begin() as connection:
+        connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL statement_timeout = 0")
+        yield connection
 
 
 def engine() -> Engine:

@@ -7,10 +7,10 @@ from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, NullPool, create_engine, text
+from sqlalchemy import Connection, text
 
 from haulplan_app.plumbing.cannot_run import CannotRun
-from haulplan_app.plumbing.storage.database import engine
+from haulplan_app.plumbing.storage.database import engine, maintenance
 
 _MIGRATION_LOCK = 0x6861756C  # any number that nothing else locks
 
@@ -36,13 +36,22 @@ def stored_revision(connection: Connection) -> str | None:
 
 def migrate(database_url: str, target: str = "head") -> None:
     """Upgrade in one transaction. Processes that start together take turns."""
-    with create_engine(database_url, poolclass=NullPool).begin() as connection:
-        connection.execute(text("SELECT pg_advisory_xact_lock(:lock)"), {"lock": _MIGRATION_LOCK})
-        if (stored := stored_revision(connection)) and stored not in revisions():
-            raise CannotRun(f"The database was written by a later haulplan (schema {stored}). Upgrade haulplan.")
-        config = alembic_config()
-        config.attributes["connection"] = connection
-        command.upgrade(config, target)
+    with maintenance(database_url) as connection:
+        upgrade(connection, target)
+
+
+def upgrade(connection: Connection, target: str = "head") -> None:
+    connection.execute(text("SELECT pg_advisory_xact_lock(:lock)"), {"lock": _MIGRATION_LOCK})
+    if connection.scalar(text("SELECT current_schema()")) is None:
+        raise CannotRun("The database's search_path names no schema that exists and that this user may use.")
+    if (stored := stored_revision(connection)) and stored not in revisions():
+        raise CannotRun(
+            f"The database was written by a later haulplan (schema {stored}), or by another application. "
+            "Upgrade haulplan, or give it a database or a search_path of its own."
+        )
+    config = alembic_config()
+    config.attributes["connection"] = connection
+    command.upgrade(config, target)
 
 
 def is_behind() -> bool:
