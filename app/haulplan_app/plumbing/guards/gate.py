@@ -23,15 +23,15 @@ LARGE_BODY, LARGE_AT_ONCE = MIB, 2
 
 
 class Gate:
-    def __init__(self, app: ASGIApp, settings: Settings) -> None:
-        self._app = app
+    def __init__(self, app: ASGIApp, settings: Settings, prefix: str = "/v1/") -> None:
+        self._app, self._prefix = app, prefix
         self._settings = settings
         self._rate = RateLimit(settings.rate_limit_per_s)
         self._keys = RecentKeys()
         self._large = anyio.Semaphore(LARGE_AT_ONCE)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http" or not scope["path"].startswith("/v1/"):
+        if scope["type"] != "http" or not scope["path"].startswith(self._prefix):
             return await self._app(scope, receive, send)
         request = Request(scope, receive)
         await self._admit(request)
