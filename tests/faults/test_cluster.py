@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import psutil
 import pytest
-from celery import Celery
 
-from haulplan_app.plumbing.queue import OPTIMIZE, PLAN
+from haulplan_app.plumbing.queue import OPTIMIZE, PLAN, new_celery
+from haulplan_app.plumbing.settings import Settings
 from haulplan_worker.leases import FATAL_DEATHS
 from tests.faults.writers import Writers, check_caught_up, planned_loads
 from tests.stack import eventually, is_ready
@@ -152,7 +152,7 @@ def test_a_stalled_worker_that_wakes_after_losing_its_lease_publishes_nothing(cl
 def test_a_task_delivered_many_times_is_done_once(cluster):
     fleet = cluster.planned_fleet()
     job = optimize(fleet, 0.5)
-    with Celery(broker=cluster.settings["redis_url"], set_as_current=False) as queue:
+    with new_celery(Settings(**cluster.settings)) as queue:
         for task in (PLAN, OPTIMIZE) * 10:
             queue.send_task(task, args=[fleet.id])
     eventually(lambda: job()["status"] == "succeeded")

@@ -3,14 +3,14 @@
 import gc
 from typing import Any
 
-from celery import Celery, signals
+from celery import signals
 
-from haulplan_app.plumbing.queue import OPTIMIZE, PLAN
+from haulplan_app.plumbing.queue import OPTIMIZE, PLAN, new_celery
 from haulplan_app.plumbing.settings import get_settings
 from haulplan_worker import full, housekeeping, leases, quick
 
 settings = get_settings()
-app = Celery("haulplan", broker=settings.broker_url)
+app = new_celery(settings, socket_connect_timeout=5)
 app.conf.update(
     # Threads share each fleet's warm state, and the kernels release the GIL. Full jobs take at most two of them.
     worker_pool="threads",
@@ -18,10 +18,8 @@ app.conf.update(
     worker_prefetch_multiplier=1,
     worker_hijack_root_logger=False,
     worker_enable_remote_control=False,
-    task_ignore_result=True,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
-    broker_transport_options={"socket_connect_timeout": 5},
 )
 
 app.task(quick.plan_fleet, name=PLAN)

@@ -1,6 +1,7 @@
 """What the operator can set: each field is the environment variable HAULPLAN_<FIELD>. docs/operations.md lists them."""
 
 from functools import cache
+from pathlib import Path
 from typing import Literal
 from urllib.parse import parse_qs, urlsplit
 
@@ -20,6 +21,7 @@ class Settings(BaseSettings):
     # Servers. Empty means unset: only `haulplan serve` runs without them.
     database_url: str = Field("", repr=False)
     redis_url: str = Field("", repr=False)
+    redis_prefix: str = Field("haulplan:", pattern=r"^[\w.:{}-]{1,100}$")  # of every key
     api_key: SecretStr | None = Field(None, min_length=16, max_length=200)
 
     # Processes
@@ -50,6 +52,18 @@ class Settings(BaseSettings):
 
     # Webhooks
     webhook_allow_private: bool = False
+
+    # Connections. A fleet's manager can name no folder and no address: only these do.
+    edi_root: Path | None = None
+    samsara_url: str | None = Field(None, repr=False)
+    motive_url: str | None = Field(None, repr=False)
+
+    @field_validator("roads_url", "samsara_url", "motive_url")
+    @classmethod
+    def _is_http(cls, url: str | None) -> str | None:
+        if url and not url.startswith(("http://", "https://")):
+            raise ValueError("must start with http:// or https://")
+        return url
 
     @field_validator("database_url")
     @classmethod

@@ -101,7 +101,7 @@ class Child:
 
 
 def haulplan_command(*arguments: str | int | Path) -> list[str]:
-    """The command line that runs `haulplan` in this interpreter. -P keeps a stray `app` folder from shadowing ours."""
+    """The command line that runs `haulplan` in this interpreter. -P keeps the current folder's modules out of it."""
     return [sys.executable, "-P", "-m", "haulplan_app.cli", *map(str, arguments)]
 
 

@@ -7,11 +7,11 @@ import threading
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 import redis
 from celery import signals
-from celery.app.utils import find_app
 from celery.beat import Scheduler
 from celery.exceptions import SecurityWarning
 
@@ -23,7 +23,7 @@ from haulplan_app.plumbing.settings import get_settings
 
 log = logging.getLogger(__name__)
 
-CELERY_APP = "haulplan_worker.celery:app"  # by name: imports run from the worker to the app, never back
+CELERY_MODULE = "haulplan_worker.celery"  # by name: imports run from the worker to the app, never back
 
 
 def run() -> None:
@@ -31,7 +31,7 @@ def run() -> None:
     log.info("Loading the kernels" if is_compiled() else "Compiling the kernels; this takes a few minutes, once")
     warm_up()
     os.nice(get_settings().worker_niceness)
-    celery = find_app(CELERY_APP)
+    celery = import_module(CELERY_MODULE).app  # Celery's own `find_app` would look in the current folder first
     stop = threading.Event()
 
     def schedule() -> None:

@@ -10,7 +10,6 @@ from haulplan_app.plumbing.settings import get_settings
 
 EVERY_S = 2
 _MISSED_AFTER_S = 15
-_WORKERS = "haulplan:workers"
 
 
 @cache
@@ -22,21 +21,25 @@ def client() -> redis.Redis:
     return _client(get_settings().redis_url)
 
 
+def key(name: str) -> str:
+    return get_settings().redis_prefix + name
+
+
 def _this_worker() -> str:
     return f"{socket.gethostname()}:{os.getpid()}"
 
 
 def beat() -> None:
     now, _ = client().time()  # Redis's clock, since the machines' may differ
-    client().zadd(_WORKERS, {_this_worker(): now})
-    client().zremrangebyscore(_WORKERS, 0, now - _MISSED_AFTER_S)
+    client().zadd(key("workers"), {_this_worker(): now})
+    client().zremrangebyscore(key("workers"), 0, now - _MISSED_AFTER_S)
 
 
 def leave() -> None:
-    client().zrem(_WORKERS, _this_worker())
+    client().zrem(key("workers"), _this_worker())
 
 
 def live_workers() -> list[str]:
     """Each as `host:pid`."""
     now, _ = client().time()
-    return [str(name) for name in client().zrangebyscore(_WORKERS, now - _MISSED_AFTER_S, "+inf")]
+    return [str(name) for name in client().zrangebyscore(key("workers"), now - _MISSED_AFTER_S, "+inf")]

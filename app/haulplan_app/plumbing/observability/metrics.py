@@ -13,6 +13,7 @@ from sqlalchemy import text
 from sqlalchemy.exc import SQLAlchemyError
 
 from haulplan_app.plumbing.observability import heartbeat
+from haulplan_app.plumbing.queue import QUEUE
 from haulplan_app.plumbing.storage.database import transaction
 
 REGISTRY = CollectorRegistry()
@@ -49,6 +50,7 @@ _COUNTS = {
         """SELECT coalesce(sum(f.last_event - w.last_event_id), 0)
            FROM webhooks w JOIN fleets f ON f.id = w.fleet_id WHERE w.enabled""",
     ),
+    "webhooks_disabled": ("Webhooks that the service has turned off.", "SELECT count(disabled_at) FROM webhooks"),
 }
 _SPREADS = {
     "event_to_plan_seconds": ("From a write to the first plan that reflects it", "lag_seconds"),
@@ -79,7 +81,8 @@ def _from_postgres() -> Iterator[Gauge]:
 
 def _from_redis() -> Iterator[Gauge]:
     yield Gauge("haulplan_workers", "Workers seen in the last 15 seconds.", len(heartbeat.live_workers()))
-    yield Gauge("haulplan_queue_messages", "Wake-up calls waiting in Redis.", heartbeat.client().llen("celery"))
+    waiting = heartbeat.client().llen(heartbeat.key(QUEUE))
+    yield Gauge("haulplan_queue_messages", "Wake-up calls waiting in Redis.", waiting)
 
 
 class _Servers(Collector):
