@@ -118,7 +118,11 @@ class StopReader:
             if coded and not (site.city or n4[3]):
                 return coded
             raise
-        if coded and "lat" in coded and miles_between(coded["lat"], coded["lon"], place.lat, place.lon) < _SAME_SITE_MILES:
+        if (
+            coded
+            and "lat" in coded
+            and miles_between(coded["lat"], coded["lon"], place.lat, place.lon) < _SAME_SITE_MILES
+        ):
             return coded
         name = shown(site.name)[:100]
         id = f"{name} ({place.name})" if name else place.name
@@ -154,7 +158,9 @@ class StopReader:
         own = takewhile(lambda each: each.tag != "OID", loop.segments)
         given = [each for each in own if each.tag == "G62"] or [each for each in loop.segments if each.tag == "G62"]
         day = next((each[2] for each in given if each[2]), "")
-        window = dates.window_of([dates.read_stated(each, zone, self.notes, day) for each in given if each[2] or each[4]])
+        window = dates.window_of(
+            [dates.read_stated(each, zone, self.notes, day) for each in given if each[2] or each[4]]
+        )
         if window is None or window[0] is None or window[0] != window[1]:
             return window
         early, late = self.options.early_min, self.options.late_min

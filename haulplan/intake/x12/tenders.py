@@ -68,7 +68,9 @@ def read_tender(sent: TransactionSet, options: ImportOptions, distance_unit: str
         tender.shipment = ""
         tender.missing.append("It has no shipment id (B2-04)")
     if tender.purpose != "cancel":
-        _read_load(tender, sent.segments, loops, StopReader(options, known, tender.missing, tender.notes), distance_unit)
+        _read_load(
+            tender, sent.segments, loops, StopReader(options, known, tender.missing, tender.notes), distance_unit
+        )
         _read_deadline(tender, header, options)
     tender.notes = list(dict.fromkeys(tender.notes))
     return tender
@@ -89,7 +91,9 @@ def _read_load(tender: Tender, segments: list[Segment], loops: list[StopLoop], r
         tender.missing.append("Its first stop must load, and its last unload (S5-02)")
     if tender.missing:
         return
-    tender.notes.append(f"A tender gives no time for the work at a stop, so each takes {stops[0]['service_min']:g} minutes")
+    tender.notes.append(
+        f"A tender gives no time for the work at a stop, so each takes {stops[0]['service_min']:g} minutes"
+    )
     pounds = _pounds(segments, [loop for loop, site in zip(loops, tender.sites, strict=True) if site.loads])
     load = {
         "id": tender.shipment,
