@@ -117,6 +117,12 @@ class Normaliser:
             start, home = (_field(driver, at, end) for end in ("start", "home"))
             yield start, [((*at, "available_from"), driver.get("available_from"), False)]
             yield home or start, [((*at, "available_until"), driver.get("available_until"), True)]
+            for n, off in _objects(driver.get("time_off")):
+                entry: Steps = (*at, "time_off", n)
+                # Recurring times, such as "fri 18:00", have no year and are left as they are.
+                dated = [end for end in ("from", "to") if re.search(r"\d{4}", str(off.get(end)))]
+                ends = [((*entry, end), off[end], end == "to") for end in dated]
+                yield _field(off, entry, "location") or home or start, ends
 
     def _is_local(self, text: str) -> bool:
         if self._style:
@@ -135,7 +141,7 @@ class Normaliser:
         if storable := self._known and {name for name in wanted if name.isprintable()}:
             self._locations |= self._known(storable)
         added = []
-        for steps, place in inline:
+        for steps, place in dict(inline).items():
             location = made.get(steps)
             if location:
                 self._put(steps, location["id"])
@@ -155,7 +161,7 @@ class Normaliser:
             return None
         if place.remark or text.strip()[:1].isdigit():
             self._notes.add(place.remark or f'"{text}" is no location\'s id, and is read as {place.name}', "places")
-        return location_at(text, place.lat, place.lon, place.name)
+        return location_at(text, place.lat, place.lon, place.name, area=place.area)
 
     def _localise(self, places: list[Any], steps: Steps, text: str, closing: bool) -> None:
         try:

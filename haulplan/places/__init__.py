@@ -1,7 +1,8 @@
 """Places and their clocks, found offline. The data sets load on first use, so importing this costs nothing."""
 
-from haulplan.places.coordinates import check_coordinates, miles_between
-from haulplan.places.gazetteer import Place, PlaceError, find_place
+from haulplan.places.coordinates import PlaceError, check_coordinates, miles_between
+from haulplan.places.gazetteer import find_place
+from haulplan.places.names import Place
 from haulplan.places.zones import localise, zone_at, zone_named
 
 __all__ = [

@@ -129,7 +129,9 @@ def test_longitudes_that_all_lack_their_sign_are_west_of_greenwich_if_their_town
     assert "wrong sign" in mistakes(text + "-96.8")[0].message
 
 
-@pytest.mark.parametrize(("place", "cause"), [("Toronto, ON", "in Canada"), ("Joliet, IL; Gary, IN", "several places")])
+@pytest.mark.parametrize(
+    ("place", "cause"), [("Pune, India", "known state or country"), ("Joliet, IL; Gary, IN", "several places")]
+)
 def test_says_why_a_real_place_cannot_be_used(place, cause):
     assert cause in mistakes(f'Load,From,To\n1,"{place}",83702\n')[0].message
 

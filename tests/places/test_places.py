@@ -36,9 +36,14 @@ def test_finds_a_place_however_it_is_typed(text, name, lat, lon):
         ("Rino, NV", '"Reno, NV"'),
         ("Boise, NV", '"Boise, ID"'),
         ("Springfield", '"Springfield, IL"'),
-        ("Monterrey, MX", '"MX" is none'),
+        ("Mumbai, India", '"India" is none'),
+        ("Gelph, ON", '"Guelph, ON"'),
+        ("Dovr, DE", '"Dover, DE"'),
+        ("Neustadt, Germany", "Add the postcode"),
+        ("Waco, TX 79901", "79901 is El Paso"),
+        ("44135 Berlin, Germany", "44135 is Dortmund"),
         ("Reno, NV 83702", "83702 is Boise, ID"),
-        ("Berlin 10115", "Outside the US, give coordinates"),
+        ("Berlin 10115", "Outside the US, add the country"),
         ("89500", "89501 (Reno, NV)"),
     ],
 )
@@ -47,6 +52,36 @@ def test_an_unknown_or_ambiguous_place_gets_suggestions(text, hint):
         find_place(text)
 
     assert hint in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "area", "lat", "lon"),
+    [
+        ("Reno, NV", "US/NV", 39.53, -119.81),
+        ("Ontario, CA", "US/CA", 34.06, -117.65),
+        ("Albuquerque, New Mexico", "US/NM", 35.10, -106.62),
+        ("Toronto, CA", "CA/ON", 43.68, -79.39),
+        ("12 King St, Guelph, Ontario", "CA/ON", 43.55, -80.25),
+        ("M5V 2T6", "CA/ON", 43.64, -79.39),
+        ("Regina, SK", "CA/SK", 50.45, -104.61),
+        ("St. John's, NL", "CA/NL", 47.56, -52.71),
+        ("Monterrey, NL", "MX/NLE", 25.68, -100.32),
+        ("Utrecht, NL", "NL/Utrecht", 52.09, 5.12),
+        ("Muenchen, Deutschland", "DE/Bayern", 48.14, 11.58),
+        ("Hauptstr. 5, 10115 Berlin, DE", "DE/Berlin", 52.53, 13.38),
+        ("A-4020 Linz", "AT/Oberösterreich", 48.30, 14.29),
+        ("London SW1A 1AA", "GB/England", 51.50, -0.14),
+    ],
+)
+def test_a_place_has_its_country_and_state_as_its_area(text, area, lat, lon):
+    place = find_place(text)
+
+    assert place.area == area
+    assert miles_between(place.lat, place.lon, lat, lon) < 8
+
+
+def test_a_postcode_alone_is_in_the_country_given():
+    assert [find_place("10115", country).area for country in (None, "DE")] == ["US/NY", "DE/Berlin"]
 
 
 def test_a_name_that_one_state_has_twice_asks_for_the_zip_code():

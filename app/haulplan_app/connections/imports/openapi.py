@@ -10,10 +10,19 @@ Schema = dict[str, Any]
 
 _REFERENCE = "#/components/schemas/"
 _ADDRESS: Schema = {
-    "place": {"type": "string", "description": 'A US ZIP code, or "City, ST".', "examples": ["Reno, NV"]},
+    "place": {
+        "type": "string",
+        "description": 'A US ZIP code, "City, ST" or "City, Country".',
+        "examples": ["Reno, NV"],
+    },
     "city": {"type": "string", "examples": ["Reno"]},
     "state": {"type": "string", "examples": ["NV"]},
     "zip": {"type": ["string", "integer"], "examples": ["89501"]},
+    "country": {
+        "type": "string",
+        "description": "Default: the one that the text names, or the US.",
+        "examples": ["DE"],
+    },
 }
 _INLINE_PLACE: Schema = {
     "title": "InlinePlace",
@@ -66,6 +75,13 @@ def _widened(model: Schema) -> Schema:
             if node.get("type") == "string":
                 _also(node, "InlinePlace")
         for node in list(_nodes([fields.get(name) for name in _TIMES])):
+            if node.get("format") == "date-time":
+                _also(node, "LocalTime")
+    if {"from", "to", "location"} <= fields.keys() and "type" not in fields:  # time off
+        for node in list(_nodes(fields["location"])):
+            if node.get("type") == "string":
+                _also(node, "InlinePlace")
+        for node in list(_nodes([fields["from"], fields["to"]])):
             if node.get("format") == "date-time":
                 _also(node, "LocalTime")
     if "no_driving" in fields:
