@@ -39,6 +39,7 @@ def _features(timetable: Timetable) -> Iterator[dict[str, Any]]:
                 name=timetable.name(step.location),
                 start=step.start.isoformat(),
                 end=step.end.isoformat(),
+                slack_min=step.activity.slack_min,
             )
     for each in timetable.plan.unassigned:
         load = timetable.loads.get(each.load)

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from datetime import datetime
 
-from haulplan.exports.timetable import Timetable
+from haulplan.exports.timetable import Step, Timetable
+from haulplan.model.plan import OFF_DUTY_TYPES
 
 Value = str | float | datetime | None
 Table = list[list[Value]]
@@ -43,6 +44,7 @@ def stops(timetable: Timetable) -> Table:
         [
             *("Driver", "Route", "Stop", "Type", "Load", "Location", "Start", "End", "Zone", "Window opens"),
             *("Window closes", "Late min", f"Driven {timetable.unit}", "Lat", "Lon"),
+            *("Slack min", "Late cost", "Customer", "References", "Address", "Phone"),
         ]
     ]
     for trip in timetable.trips:
@@ -56,10 +58,43 @@ def stops(timetable: Timetable) -> Table:
                     [
                         *(trip.route.driver, trip.number, number, activity.type, activity.load),
                         *(timetable.name(step.location), step.start, step.end, _zone(step.start), *step.window),
-                        *(activity.late_min, round(driven, 1), *(timetable.point(step.location) or (None, None))),
+                        *(activity.late_min or activity.priced_late_min, round(driven, 1)),
+                        *(timetable.point(step.location) or (None, None)),
+                        *(activity.slack_min, activity.late_cost, *_contacts(timetable, step)),
                     ]
                 )
                 driven = 0.0
+    return table
+
+
+def _contacts(timetable: Timetable, step: Step) -> list[Value]:
+    load, location = timetable.loads.get(step.activity.load or ""), timetable.locations.get(step.location or "")
+    references = "; ".join(f"{kind} {number}" for kind, number in load.references.items()) if load else ""
+    site = (location.address, location.phone) if location else (None, None)
+    return [load.customer if load else None, references or None, *site]
+
+
+def activities(timetable: Timetable) -> Table:
+    table: Table = [
+        [
+            *("Driver", "Route", "Activity", "Load", "Location", "Start", "Start zone", "End", "End zone"),
+            *("Minutes", f"Driven {timetable.unit}", "Team member", "Slack min"),
+        ]
+    ]
+    for trip in timetable.trips:
+        is_team = any(step.activity.crew == 2 for step in trip.steps)
+        for step in trip.steps:
+            activity = step.activity
+            works = is_team and activity.type not in OFF_DUTY_TYPES
+            table.append(
+                [
+                    *(trip.route.driver, trip.number, step.kind, activity.load, timetable.name(step.location)),
+                    *(step.start, _zone(step.start), step.end, _zone(step.end)),
+                    round((activity.end.timestamp() - activity.start.timestamp()) / 60, 1),
+                    None if activity.distance is None else round(activity.distance, 1),
+                    *((activity.crew or 1) if works else None, activity.slack_min),
+                ]
+            )
     return table
 
 
@@ -90,6 +125,7 @@ def summary(timetable: Timetable) -> Table:
         "Proven gap %": None if totals.gap is None else 100 * totals.gap,
         "Revenue": totals.revenue,
         "Margin": totals.margin,
+        "Revenue of uncovered loads": totals.lost_revenue,
         "Trucks used": totals.drivers_used,
         "Loads hauled": sum(len(route.load_ids) for route in plan.routes),
         **{
@@ -111,4 +147,5 @@ TABLES: dict[str, Callable[[Timetable], Table]] = {
     "stops": stops,
     "unassigned": unassigned,
     "summary": summary,
+    "activities": activities,
 }

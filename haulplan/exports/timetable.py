@@ -22,6 +22,14 @@ class Step:
     aboard: tuple[str, ...]
     window: tuple[datetime | None, datetime | None] = (None, None)
 
+    @property
+    def kind(self) -> str:
+        """The activity's type, or the more exact word for time off duty."""
+        activity = self.activity
+        if activity.time_off:
+            return "time off"
+        return "restart" if activity.restart else "sleeper berth" if activity.berth else activity.type
+
 
 @dataclass(frozen=True)
 class Leg:

@@ -61,7 +61,7 @@ def records(sheet):
 def test_the_workbook_shows_each_stop_in_its_own_time():
     book = openpyxl.load_workbook(io.BytesIO(export(".xlsx", PROBLEM, PLAN)))
 
-    assert book.sheetnames == ["Routes", "Stops", "Unassigned", "Summary"]
+    assert book.sheetnames == ["Routes", "Stops", "Unassigned", "Summary", "Activities"]
     assert [(stop["Start"], stop["Zone"], stop["Driven mi"]) for stop in records(book["Stops"])] == [
         (datetime(2030, 1, 14, 8), "PST", 0),
         (datetime(2030, 1, 14, 19), "MST", 410),
@@ -70,6 +70,26 @@ def test_the_workbook_shows_each_stop_in_its_own_time():
     assert (route["Loaded mi"], route["Empty mi"], route["Revenue"], route["To"]) == (410, 410, 1234.5, "Reno, NV")
     assert (left["Reason"], left["Pickup closes"]) == ("No truck is free.", datetime(2030, 1, 14, 12))
     assert {("Empty share %", 50), ("Warning", "Some distances are estimates.")} <= set(book["Summary"].values)
+
+
+def test_the_workbook_shows_inspections_time_off_teams_and_slack():
+    activities = [
+        ACTIVITIES[0] | {"slack_min": 45},
+        activity("rest", "14T17", "15T03", time_off=True, location="reno"),
+        activity("inspection", "15T03", "15T04"),
+        activity("drive", "15T04", "15T12", distance=410, crew=2, **OUT),
+    ]
+    plan = Plan.parse(PLAN.document() | {"routes": [{"driver": "D1", "cost": 0, "activities": activities}]})
+
+    book = openpyxl.load_workbook(io.BytesIO(export(".xlsx", PROBLEM, plan)))
+
+    assert records(book["Stops"])[0]["Slack min"] == 45
+    assert [(row["Activity"], row["Minutes"], row["Team member"]) for row in records(book["Activities"])] == [
+        ("pickup", 60, 1),
+        ("time off", 600, None),
+        ("inspection", 60, 1),
+        ("drive", 480, 2),
+    ]
 
 
 def test_text_that_starts_like_a_formula_stays_text():
