@@ -1,6 +1,7 @@
 """What `haulplan solve` prints: progress while it runs, and the plan in a few lines."""
 
 import math
+import textwrap
 from collections import Counter
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
     from haulplan import Progress
 
 UNASSIGNED_SHOWN = 8
+WARNINGS_SHOWN = 6
+WARNING_CHARACTERS = 240
 
 
 class ProgressLines:
@@ -39,6 +42,8 @@ class ProgressLines:
 
 def describe(problem: Problem, plan: Plan) -> str:
     """The totals, then the unassigned loads that most need attention, then the warnings."""
+    if not problem.loads and not plan.routes:
+        return "\nNothing to plan: there are no open loads."
     lines = ["", *(f"{label:<10}{text}" for label, text in _totals(problem, plan))]
     unassigned = sorted(plan.unassigned, key=lambda entry: entry.outcome != "uncovered")
     if unassigned:
@@ -49,8 +54,17 @@ def describe(problem: Problem, plan: Plan) -> str:
         if len(unassigned) > UNASSIGNED_SHOWN:
             lines.append(f"  and {len(unassigned) - UNASSIGNED_SHOWN:,} more in the plan")
     if plan.warnings:
-        lines += ["", *(f"Warning: {warning}" for warning in plan.warnings)]
+        lines += ["", *_warnings(plan.warnings)]
     return "\n".join(lines)
+
+
+def _warnings(warnings: list[str]) -> list[str]:
+    """The first few, each once and cut short. The plan has them in full."""
+    distinct = list(dict.fromkeys(warnings))
+    lines = [f"Warning: {textwrap.shorten(each, WARNING_CHARACTERS)}" for each in distinct[:WARNINGS_SHOWN]]
+    if len(distinct) > WARNINGS_SHOWN:
+        lines.append(f"and {counted(len(distinct) - WARNINGS_SHOWN, 'more warning')} in the plan")
+    return lines
 
 
 def _totals(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
