@@ -1,6 +1,7 @@
 """How to read an upload, and what to assume where it is silent. Saved as JSON, this is a mapping."""
 
 import codecs
+import re
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
@@ -57,6 +58,9 @@ class ImportOptions(BaseModel):
     distance_unit: Literal["mi", "km"] | None = Field(
         default=None, description="The unit of distances and rates whose heading names none. Default: the fleet's."
     )
+    rounding: Literal["nearest", "tenths", "none"] | None = Field(
+        default=None, description="Of a VRPLIB file's distances. Default: as results of its kind are published."
+    )
     service_min: float = Field(default=60, ge=0, le=10_000, description="Minutes at a stop that gives none.")
     early_min: float = Field(default=60, ge=0, le=100_000, description="How early an appointment may be kept.")
     late_min: float = Field(default=60, ge=0, le=100_000, description="How late an appointment may be kept.")
@@ -86,3 +90,11 @@ class ImportOptions(BaseModel):
             "equipment": saved.equipment | self.equipment,
         }
         return saved.model_copy(update=changes | {name: value for name, value in merged.items() if value})
+
+
+_FLAG = re.compile("--(" + "|".join(name.replace("_", "-") for name in ImportOptions.model_fields) + r")\b")
+
+
+def without_flags(text: str) -> str:
+    """Messages name an option by its flag on the command line. Programs know it as a field of ImportOptions."""
+    return _FLAG.sub(lambda found: found[1].replace("-", "_"), re.sub(r", or with --column .*", "", text))

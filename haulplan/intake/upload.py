@@ -124,7 +124,7 @@ def _open(name: str, data: bytes, draft: Draft, most_unpacked: int) -> Document 
         if isinstance(content, dict):
             return [records_grid(records, name)] if (records := exported_records(content)) else content
         return [records_grid(content if isinstance(content, list) else [content], name)]
-    return read_instance(text, name) or [read_delimited(text, name)]
+    return read_instance(text, name, draft.notes, draft.options.rounding) or [read_delimited(text, name)]
 
 
 def _add_tables(grids: list[Grid], name: str, draft: Draft) -> None:

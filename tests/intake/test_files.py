@@ -235,10 +235,11 @@ def test_reads_a_vrplib_file_with_or_without_windows():
     ("text", "cause"),
     [
         (SOLOMON + "2 5 5 10\n", "row 11"),
-        (VRPLIB.replace("DEPOT_SECTION", "PRIZE_SECTION\n1 0\n2 5\n3 5\nDEPOT_SECTION"), "PRIZE"),
+        (VRPLIB.replace("DEPOT_SECTION", "BACKHAUL_SECTION\n1 0\n2 5\n3 5\nDEPOT_SECTION"), "BACKHAUL"),
+        (VRPLIB.replace("CVRP", "PDPTW"), "TYPE PDPTW"),
         (VRPLIB.replace("CAPACITY : 50\n", ""), "no 'CAPACITY'"),
     ],
-    ids=["short line", "unread section", "no capacity"],
+    ids=["short line", "unread section", "unread type", "no capacity"],
 )
 def test_refuses_a_benchmark_file_that_it_would_misread(text, cause):
     assert cause in str(mistakes(text)[0])

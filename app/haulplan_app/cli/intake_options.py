@@ -18,6 +18,7 @@ _FLAG_TYPES: dict[str, Any] = {
     "year": int,
     "timezone": str,
     "distance_unit": click.Choice(["mi", "km"]),
+    "rounding": click.Choice(["nearest", "tenths", "none"]),
     "service_min": float,
     "early_min": float,
     "late_min": float,
