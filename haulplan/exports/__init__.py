@@ -1,5 +1,8 @@
 """A plan as people take it away: Excel, CSV, GeoJSON and printable trip sheets, all in local times."""
 
+import os
+import shutil
+import uuid
 from pathlib import Path
 
 from haulplan.model import Plan, Problem
@@ -29,4 +32,20 @@ def export(suffix: str, problem: Problem, plan: Plan) -> bytes:
 
 
 def write_export(path: Path, problem: Problem, plan: Plan) -> None:
-    path.write_bytes(export(path.suffix.lower(), problem, plan))
+    """Write the plan as JSON or as an export, by the suffix. A failure leaves an existing file as it was."""
+    suffix = path.suffix.lower()
+    if suffix not in (".json", *EXPORT_SUFFIXES):
+        raise ValueError(f"{path} should end in one of .json, {', '.join(EXPORT_SUFFIXES)}")
+    content = (plan.to_json() + "\n").encode() if suffix == ".json" else export(suffix, problem, plan)
+    if path.exists() and not path.is_file():  # a pipe or a device
+        path.write_bytes(content)
+        return
+    final = path.resolve()
+    draft = final.with_name(f".{uuid.uuid4().hex[:12]}")
+    try:
+        draft.write_bytes(content)
+        if final.exists():
+            shutil.copymode(final, draft)
+        os.replace(draft, final)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -8,14 +8,14 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from sqlalchemy import delete, func, select
 
 from haulplan.intake import limits
-from haulplan.intake.options import ImportOptions, Kind
+from haulplan.intake.options import ImportOptions, Kind, without_flags
 from haulplan.intake.sheets.fields import field_list
 from haulplan.intake.templates import template
 from haulplan.intake.upload import mapping_mistakes
 from haulplan.model.errors import Fault, faults_of
 from haulplan_app.connections.exports import CSV, XLSX, download, files_of
 from haulplan_app.connections.imports.importing import MOST_LISTED, Import
-from haulplan_app.connections.imports.schemas import ImportFields, ImportReport, SavedMapping, in_api_words
+from haulplan_app.connections.imports.schemas import ImportFields, ImportReport, SavedMapping
 from haulplan_app.connections.imports.tables import MappingRow
 from haulplan_app.plumbing.access.auth import Caller, Dispatcher, Reader
 from haulplan_app.plumbing.errors import ApiError, FieldError, invalid_field, pointer, printable, refused
@@ -88,7 +88,7 @@ def import_files(caller: Dispatcher, upload: UploadForm) -> ImportReport:
     if not report.ok:
         more = f" (and {len(draft.mistakes) - 1:,} more)" if len(draft.mistakes) > 1 else ""
         errors = [
-            FieldError(detail=printable(in_api_words(str(each))), pointer="#/files")
+            FieldError(detail=printable(without_flags(str(each))), pointer="#/files")
             for each in draft.mistakes[:MOST_LISTED]
         ]
         hint = " To leave bad rows out, send skip_bad_rows." if draft.advice() else ""

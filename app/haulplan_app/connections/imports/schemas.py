@@ -1,24 +1,15 @@
 """What an import, or its preview, answers with."""
 
-import re
 from datetime import datetime
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
-from haulplan.intake.options import ImportOptions, Kind
+from haulplan.intake.options import ImportOptions, Kind, without_flags
 from haulplan_app.fleet.records.schemas import Tally
 from haulplan_app.plumbing.schemas import Answer, Written
 
-_FLAG = re.compile("--(" + "|".join(name.replace("_", "-") for name in ImportOptions.model_fields) + r")\b")
-
-
-def in_api_words(text: str) -> str:
-    """Messages name an option by its flag on the command line. Here it is a field of `options`."""
-    return _FLAG.sub(lambda found: found[1].replace("-", "_"), text.partition(", or with --column ")[0])
-
-
-Message = Annotated[str, AfterValidator(in_api_words)]
+Message = Annotated[str, AfterValidator(without_flags)]
 
 
 class ImportMistake(Answer):
