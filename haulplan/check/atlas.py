@@ -6,8 +6,7 @@ from heapq import heappop, heappush
 from itertools import pairwise
 
 from haulplan.model import Problem
-
-EARTH_RADIUS = {"mi": 3958.8, "km": 6371.0}
+from haulplan.model.reach import great_circle
 
 Length = tuple[int, float]  # seconds, then distance: the order in which paths are compared
 
@@ -55,7 +54,8 @@ class Atlas:
             if origin not in self._reach:
                 self._reach[origin] = self._explore(origin)
             return self._reach[origin].get(destination)
-        distance = self._great_circle(origin, destination) * travel.circuity
+        direct = great_circle(self.locations[origin], self.locations[destination], self.problem.distance_unit)
+        distance = direct * travel.circuity
         return round(distance / travel.speed * 3600), distance
 
     def along(self, path: list[str]) -> Length | None:
@@ -66,14 +66,6 @@ class Atlas:
                 return None
             time, distance = time + arc[0], distance + arc[1]
         return time, distance
-
-    def _great_circle(self, origin: str, destination: str) -> float:
-        a, b = self.locations[origin], self.locations[destination]
-        north_a, north_b = math.radians(a.lat or 0), math.radians(b.lat or 0)
-        east = math.radians(b.lon or 0) - math.radians(a.lon or 0)
-        haversine = math.sin((north_b - north_a) / 2) ** 2
-        haversine += math.cos(north_a) * math.cos(north_b) * math.sin(east / 2) ** 2
-        return 2 * EARTH_RADIUS[self.problem.distance_unit] * math.asin(math.sqrt(min(1.0, haversine)))
 
     def _explore(self, origin: str) -> dict[str, Length]:
         best: dict[str, Length] = {origin: (0, 0.0)}

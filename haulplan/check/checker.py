@@ -129,8 +129,8 @@ def _fleet_violations(atlas: Atlas, routes: Sequence[Route], verdicts: Sequence[
             yield Violation(Kind.DRIVER_COUNT, f"has {used[name]} routes and a count of {driver.count}", name)
         elif used[name] < driver.min_used:
             yield Violation(Kind.DRIVER_COUNT, f"has {used[name]} routes and a min_used of {driver.min_used}", name)
-        elif not used[name] and (driver.aboard or driver.committed):
-            yield Violation(Kind.COMMITMENT, "has loads aboard or committed, and no route", name)
+        elif not used[name] and driver.held:
+            yield Violation(Kind.COMMITMENT, "has loads aboard, committed or reserved, and no route", name)
     for name, visits in Counter(chain.from_iterable(verdict.arrivals for verdict in verdicts)).items():
         if (most := atlas.locations[name].max_visits) is not None and visits > most:
             yield Violation(Kind.VISITS, f"{visits} legs end at {name!r}, over its max_visits of {most}")
@@ -142,7 +142,7 @@ def _summary(
     hauled = [atlas.loads[name] for verdict in verdicts for name in verdict.hauled]
     spent = sum(verdict.cost for verdict in verdicts)
     revenue = sum(load.revenue or 0.0 for load in hauled)
-    forgone, uncovered = 0.0, 0
+    forgone, lost, uncovered = 0.0, 0.0, 0
     for entry in unassigned:
         if (load := atlas.loads.get(entry.load)) is None:
             continue
@@ -154,6 +154,7 @@ def _summary(
             forgone += price
         else:
             uncovered += entry.quantity
+            lost += entry.quantity * (load.revenue or 0.0)
     cost = spent + forgone
     loaded = sum(verdict.loaded_distance for verdict in verdicts)
     empty = sum(verdict.empty_distance for verdict in verdicts)
@@ -172,12 +173,15 @@ def _summary(
         revenue=revenue if priced else None,
         margin=revenue - spent if priced else None,
         out_and_back_empty_distance=sum(verdict.return_distance for verdict in verdicts) if full_loads else None,
+        lost_revenue=lost or None,
     )
 
 
 def _summary_violations(stated: Summary, true: Summary) -> Iterator[Violation]:
     for name in Summary.model_fields:
         said, found = getattr(stated, name), getattr(true, name)
+        if name == "lost_revenue":
+            found = found or 0.0
         if said is None or found is None:
             continue
         scale = 100 if name in ("gap", "load_factor") else 1  # shares are compared as percentages

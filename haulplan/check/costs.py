@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from haulplan.check.atlas import seconds
-from haulplan.model import Costs, Fare, Tariff, by_load
+from haulplan.model import Costs, Driver, Fare, Load, Tariff, by_load
 
 
 @dataclass(slots=True)
@@ -35,6 +35,12 @@ def load_pay(costs: Costs, hauled: int) -> float:
     """Pay by the load, on a scale whose last step repeats."""
     scale = costs.per_load
     return sum(scale[:hauled]) + scale[-1] * max(0, hauled - len(scale)) if scale else 0.0
+
+
+def load_terms(driver: Driver, load: Load) -> float:
+    """The driver's share of a load's revenue, and the price of not being one whom it prefers."""
+    stranger = load.other_driver_cost if load.other_driver_cost and driver.id not in load.preferred_drivers else 0.0
+    return driver.costs.revenue_share * (load.revenue or 0.0) + stranger
 
 
 def fare_price(tariff: Tariff, trip: Trip, area: str | None) -> float | None:

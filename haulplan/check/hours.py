@@ -1,130 +1,137 @@
-"""Work rules: a driver's four clocks, briefings, and timed breaks."""
+"""Hours of service: each rule read off each person's log."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator
 
 from haulplan.check.atlas import seconds
+from haulplan.check.days import cycle_breaches, day_breaches
+from haulplan.check.logbook import NOISE, Breach, Logbook, Timeline
+from haulplan.check.shifts import shift_breaches
 from haulplan.check.violations import Kind
-from haulplan.model import Activity, Driver, TimedBreak, WorkRules
-from haulplan.model.plan import OFF_DUTY_TYPES
+from haulplan.model import Driver, Location, WorkRules
+from haulplan.model.standing import DAY_SECONDS
 from haulplan.wording import duration
 
-NOISE = 1e-4  # seconds; timestamps are floats
 
-
-@dataclass(frozen=True, slots=True)
-class Timeline:
-    """A route's activities, with their times as timestamps."""
-
-    activities: Sequence[Activity]
-    starts: Sequence[float]
-    ends: Sequence[float]
-
-    @property
-    def length(self) -> float:
-        return self.ends[-1] - self.starts[0]
-
-
-Breach = tuple[Kind, str, int | None]
-
-
-def clock_breaches(rules: WorkRules, driver: Driver, timeline: Timeline) -> Iterator[Breach]:
-    """The limits passed at the first activity that passes any. The clocks count time used, up from zero."""
+def clock_breaches(rules: WorkRules, driver: Driver, home: Location, timeline: Timeline) -> list[Breach]:
+    """The limits passed at the first activity that passes any."""
     assert driver.hours is not None
-    most_unbroken, most_driving = seconds(rules.break_after_min), seconds(rules.max_driving_min)
-    longest_shift, longest_cycle = seconds(rules.max_shift_min), seconds(rules.max_cycle_min)
-    rest, restart, full_break = seconds(rules.rest_min), seconds(rules.restart_min), seconds(rules.break_min)
+    found: list[Breach] = []
+    for member in range(1, len(driver.hours.crew) + 1):
+        log = Logbook(driver, member, rules, home, timeline)
+        who = ("the first driver ", "the co-driver ")[member - 1] if driver.hours.team else ""
+        found += [(kind, who + message, position) for rule in _RULES for kind, message, position in rule(log)]
+    first = min((position or 0 for _, _, position in found), default=0)
+    return [breach for breach in found if breach[2] == first]
+
+
+def _break_breaches(log: Logbook) -> Iterator[Breach]:
+    rules = log.rules
+    most_unbroken, full_break = seconds(rules.break_after_min), seconds(rules.break_min)
     piece = full_break if rules.break_part_min is None else seconds(rules.break_part_min)
     last_piece = full_break if rules.break_last_part_min is None else seconds(rules.break_last_part_min)
-
-    # A clock that the driver reports is the limit until its first reset, even if the rule set has no such limit.
-    unbroken_limit = min(most_unbroken, seconds(driver.hours.break_left_min))
-    driving_limit = min(most_driving, seconds(driver.hours.drive_left_min))
-    cycle_limit = min(longest_cycle, seconds(driver.hours.cycle_left_min))
-    ready, shift_left = driver.available_from.timestamp(), seconds(driver.hours.shift_left_min)
-    shift_deadline = ready + shift_left if shift_left < longest_shift else None
-    unbroken = driven = on_duty = pieces = 0.0
-    off_duty = not_driving = timeline.starts[0] - ready
-
-    for index, (activity, start, end) in enumerate(
-        zip(timeline.activities, timeline.starts, timeline.ends, strict=True)
-    ):
-        length = end - start
-        if activity.type in OFF_DUTY_TYPES:
-            off_duty += length
-            not_driving += length
+    left, pieces = min(most_unbroken, seconds(log.clocks.break_left_min)), seconds(log.clocks.break_taken_min)
+    not_driving = log.standing.not_driving - seconds(log.clocks.off_duty_min)
+    for stint in log.stints:
+        not_driving += stint.pause
+        if stint.type != "drive" and rules.service_is_break:
+            not_driving += stint.end - stint.start
             continue
-        if off_duty + NOISE >= rest:
-            driven, driving_limit, shift_deadline = 0.0, most_driving, None
-        if off_duty + NOISE >= restart:
-            on_duty, cycle_limit = 0.0, longest_cycle
-        if shift_deadline is None:
-            shift_deadline = start + longest_shift
-        off_duty = 0.0
-        on_duty += length
-
-        driving = activity.type == "drive"
-        if driving or not rules.service_is_break:
-            pause = not_driving + NOISE
-            if pause >= full_break or (pause >= last_piece and pause + pieces >= full_break):
-                unbroken, unbroken_limit, pieces = 0.0, most_unbroken, 0.0
-            elif pause >= piece and (unbroken > 0 or unbroken_limit < most_unbroken):
-                pieces += not_driving
-            not_driving = 0.0
-        else:
-            not_driving += length
-
-        if not driving and rules.work_past_limits:
-            continue
-        if driving:
-            unbroken += length
-            driven += length
-        excess = unbroken - unbroken_limit, driven - driving_limit, end - shift_deadline, on_duty - cycle_limit
-        if max(excess) > NOISE:
-            for (kind, limit), over in zip(_CLOCKS, excess, strict=True):
-                if over > NOISE:
-                    yield kind, f"goes {duration(over)} past the limit on {limit}", index
+        pause = not_driving + NOISE
+        if pause >= full_break or (pause >= last_piece and pause + pieces >= full_break):
+            left, pieces = most_unbroken, 0.0
+        elif pause >= piece and left < most_unbroken:
+            pieces += not_driving
+        not_driving = 0.0
+        if stint.drives and (left := left - (stint.end - stint.start)) < -NOISE:
+            yield Kind.BREAK, f"goes {duration(-left)} past the limit on driving without a break", stint.position
             return
 
 
-_CLOCKS = (
-    (Kind.BREAK, "driving without a break"),
-    (Kind.DRIVING, "driving between rests"),
-    (Kind.SHIFT, "the shift"),
-    (Kind.CYCLE, "time on duty in the cycle"),
+def _unbroken_work_breaches(log: Logbook) -> Iterator[Breach]:
+    if log.rules.max_work_min is None:
+        return
+    most, left = seconds(log.rules.max_work_min), log.standing.work_left
+    for stint in log.stints:
+        length = stint.end - stint.start
+        if stint.pause + NOISE >= seconds(log.rules.work_pause_min):
+            left = most
+        if length > most and not stint.drives:  # work at a stop is never cut up, so one this long holds its own break
+            left = most
+        elif (left := left - length) < -NOISE:
+            yield Kind.WORK_BREAK, f"goes {duration(-left)} past the limit on work without a break", stint.position
+            return
+
+
+def _total_pause_breaches(log: Logbook) -> Iterator[Breach]:
+    """A shift's pauses must interrupt its work, so they are added up as of its last work."""
+    rules = log.rules
+    if not rules.work_breaks:
+        return
+    worked, paused = log.standing.worked, log.standing.paused
+    last: tuple[int, float] | None = None  # the shift's last work in this route, and the pauses before it
+    for stint in (*log.stints, log.after):
+        if stint.off >= log.rest or stint is log.after:
+            due = [seconds(each.minutes) for each in rules.work_breaks if worked > seconds(each.after_min) + NOISE]
+            if last and last[1] + NOISE < (owed := max(due, default=0)):
+                message = f"works {duration(worked)} with {duration(last[1])} of breaks, not {duration(owed)}"
+                yield Kind.WORK_BREAK, message, last[0]
+                return
+            worked, paused, last = 0.0, 0.0, None
+        elif worked and stint.pause + NOISE >= seconds(rules.work_pause_min):
+            paused += stint.pause
+        if length := stint.end - stint.start:
+            holds_its_breaks = length > seconds(rules.max_work_min) and not stint.drives
+            worked, paused = worked + length, math.inf if holds_its_breaks else paused
+            last = stint.position, paused
+
+
+def _duty_breaches(log: Logbook) -> Iterator[Breach]:
+    rules = log.rules
+    if rules.max_duty_min is None and rules.long_rest_min is None:
+        return
+    duty_left, long_rest_left = log.standing.duty_left, log.standing.long_rest_left
+    between_long_rests = (rules.long_rest_days or math.inf) * DAY_SECONDS
+    long_rest_due = log.ready + between_long_rests
+    for stint in log.stints:
+        if stint.off >= log.rest:
+            duty_left = seconds(rules.max_duty_min)
+        if stint.off + NOISE >= seconds(rules.long_rest_min):
+            long_rest_left, long_rest_due = seconds(rules.long_rest_after_min), stint.start + between_long_rests
+        duty_left -= stint.end - stint.start
+        long_rest_left -= stint.end - stint.start
+        if stint.drives or not rules.work_past_limits:
+            for kind, over, limit in (
+                (Kind.SHIFT, -duty_left, "time on duty between rests"),
+                (Kind.CYCLE, -long_rest_left, "time on duty without a long rest"),
+                (Kind.CYCLE, stint.end - long_rest_due, "days without a long rest"),
+            ):
+                if over > NOISE:
+                    yield kind, f"goes {duration(over)} past the limit on {limit}", stint.position
+                    return
+
+
+def _inspection_breaches(log: Logbook) -> Iterator[Breach]:
+    if not log.rules.pre_trip_min:
+        return
+    owed = log.standing.pre_trip_left
+    for stint in log.stints:
+        if stint.off >= log.rest:
+            owed = seconds(log.rules.pre_trip_min)
+        if stint.type == "inspection":
+            owed -= stint.end - stint.start
+        elif stint.drives and owed > NOISE:
+            yield Kind.INSPECTION, f"drives with {duration(owed)} of the inspection not done", stint.position
+            return
+
+
+_RULES = (
+    _break_breaches,
+    shift_breaches,
+    cycle_breaches,
+    day_breaches,
+    _duty_breaches,
+    _unbroken_work_breaches,
+    _total_pause_breaches,
+    _inspection_breaches,
 )
-
-
-def framing_breaches(rules: WorkRules, timeline: Timeline) -> Iterator[Breach]:
-    """The longest route, and the briefings at its two ends."""
-    if (over := timeline.length - seconds(rules.max_route_min)) > NOISE:
-        yield Kind.ROUTE_LIMIT, f"lasts {duration(over)} longer than max_route_min", None
-    for minutes, index, word in ((rules.start_min, 0, "start"), (rules.finish_min, len(timeline.starts) - 1, "end")):
-        short = timeline.ends[index] - timeline.starts[index] + NOISE < seconds(minutes)
-        if minutes and (short or timeline.activities[index].type != "briefing"):
-            yield Kind.BRIEFING, f"must {word} with a briefing of {minutes:g} min", index
-
-
-def unpaid_seconds(rules: WorkRules | None, timeline: Timeline) -> float | None:
-    """The unpaid time of the cheapest pattern of timed breaks that the route follows; None if it follows none."""
-    taken = [
-        (timeline.starts[index] - timeline.starts[0], timeline.ends[index] - timeline.starts[index])
-        for index, activity in enumerate(timeline.activities)
-        if activity.timed and activity.type == "break"
-    ]
-    patterns = rules.timed_breaks if rules and rules.timed_breaks else [[]]
-    followed = (_unpaid_under(pattern, taken, timeline.length) for pattern in patterns)
-    return max((unpaid for unpaid in followed if unpaid is not None), default=None)
-
-
-def _unpaid_under(pattern: Sequence[TimedBreak], taken: Sequence[tuple[float, float]], length: float) -> float | None:
-    matched, unpaid = 0, 0.0
-    for due in pattern:
-        offset, lasted = taken[matched] if matched < len(taken) else (-1.0, -1.0)
-        in_window = seconds(due.earliest_min) - NOISE <= offset <= seconds(due.latest_min) + NOISE
-        if in_window and abs(lasted - seconds(due.minutes)) <= NOISE:
-            matched += 1
-            unpaid += 0 if due.paid else lasted
-        elif length > seconds(due.latest_min) + NOISE:
-            return None
-    return unpaid if matched == len(taken) else None

@@ -2,14 +2,22 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 
 from haulplan.check.atlas import Atlas, seconds
-from haulplan.check.costs import Trip, fare_price, load_pay, wages
-from haulplan.check.hours import NOISE, Timeline, clock_breaches, framing_breaches, unpaid_seconds
+from haulplan.check.briefings import framing_breaches, unpaid_seconds
+from haulplan.check.costs import Trip, fare_price, load_pay, load_terms, wages
+from haulplan.check.hours import clock_breaches
+from haulplan.check.limits import limit_breaches
+from haulplan.check.logbook import NOISE, Breach, Timeline
+from haulplan.check.time_off import Calendar, Stay
 from haulplan.check.violations import Kind, Violation, agrees
+from haulplan.check.windows import lateness, window_faults
 from haulplan.model import Activity, Driver, Load, Location, Route, Stop, WorkRules, by_load
 from haulplan.model.plan import OFF_DUTY_TYPES, STOP_TYPES
+from haulplan.model.reach import off_limits
 from haulplan.wording import duration
 
 ROUNDING = 1  # seconds by which a leg or a stop may differ from its true length
@@ -28,6 +36,8 @@ class Verdict:
     hauled: list[str] = field(default_factory=list)
     arrivals: list[str] = field(default_factory=list)
     unpriced: list[str] = field(default_factory=list)  # delivery locations that no fare fits
+    overlong: list[str] = field(default_factory=list)  # held loads that pass their max_transit_min
+    missed_time_off: list[Stay] = field(default_factory=list)  # by a route of nothing but held loads
     loads: dict[str, Load] = field(default_factory=dict)  # the records that the verdict rests on
     locations: dict[str, Location] = field(default_factory=dict)
     rules: WorkRules | None = None
@@ -38,6 +48,7 @@ class Verdict:
 class _Carried:
     load: Load
     origin: str
+    since: float | None = None  # the start of its pickup, if the route makes it
     calls_made: int = 0
 
     @property
@@ -54,6 +65,7 @@ class _Leg:
     bans: list[tuple[float, float]]
     time: float = 0.0
     distance: float = 0.0
+    end: float = 0.0
 
 
 class _Lost(Exception):
@@ -83,23 +95,33 @@ class _Truck:
 
     def __init__(self, atlas: Atlas, driver: Driver, route: Route) -> None:
         self.atlas, self.driver, self.verdict = atlas, driver, Verdict()
-        activities = route.activities
-        starts, ends = [each.start.timestamp() for each in activities], [each.end.timestamp() for each in activities]
-        self.timeline = Timeline(activities, starts, ends)
+        self.verdict.rules = atlas.problem.rules_of(driver)
+        self.timeline, self.calendar = Timeline.of(route.activities), Calendar(driver)
         self.index: int | None = None
-        self.place = self.location(driver.start)
+        self.place, self.home = self.location(driver.start), self.location(driver.end or driver.start)
+        self.arrived = -math.inf
+        self.stays: list[Stay] = []
+        self.deadhead = 0.0  # the length of the last leg if it was empty, until a stop is made
         self.leg: _Leg | None = None
         self.entry_owed = self.exit_made = 0.0
         self.may_leave = True  # a leg ends at a stop, so a truck that has arrived leaves only after one
-        self.bound = set(driver.bound)
+        self.held = set(driver.held)
         self.aboard = [_Carried(load, load.pickup.locations[0]) for load in map(self.load, driver.aboard)]
         self.most_aboard = len(self.aboard)
-        self.trips = [Trip(starts[0], starts[0])] if self.aboard else []
+        self.trips = [Trip(self.timeline.starts[0], self.timeline.starts[0])] if self.aboard else []
         self.distance_rates = by_load(driver.costs.per_distance)
         self.verdict.hauled += driver.aboard
 
     def fault(self, kind: Kind, message: str, load: str | None = None) -> None:
         self.verdict.violations.append(Violation(kind, message, self.driver.id, load, None, self.index))
+
+    def note(self, breaches: Iterable[Breach]) -> None:
+        for kind, message, position in breaches:
+            self.verdict.violations.append(Violation(kind, message, self.driver.id, None, None, position))
+
+    def had_time_off(self, until: float) -> bool:
+        """Whether the truck has stood here for time off that was due here."""
+        return self.calendar.spent_in(Stay(self.place.id, self.arrived, until))
 
     def location(self, name: str) -> Location:
         if (location := self.atlas.locations.get(name)) is None:
@@ -126,9 +148,11 @@ class _Truck:
             if end < start:
                 self.fault(Kind.TIMELINE, "ends before it starts")
             now = end
+            if (activity.crew == 2 or activity.seated) and not (self.driver.hours and self.driver.hours.team):
+                self.fault(Kind.MALFORMED, "has a second driver, but hours.team is not set")
             if kind == "drive":
                 self.drive(activity, start, end)
-            elif kind not in OFF_DUTY_TYPES:
+            elif kind not in OFF_DUTY_TYPES and kind != "inspection":  # those may fall in the middle of a leg
                 self.arrive()
                 if kind in STOP_TYPES:
                     self.stop(activity, start, end)
@@ -139,8 +163,7 @@ class _Truck:
         self.arrive()
         self.index = None
         self.judge_ends()
-        if not self.bound or not self.bound.issuperset(self.verdict.hauled):
-            self.judge_limits()
+        self.judge_limits()
         self.charge(self.judge_work_rules())
 
     def drive(self, activity: Activity, start: float, end: float) -> None:
@@ -150,8 +173,8 @@ class _Truck:
             raise _Lost
         if leg is None or leg.origin != origin or leg.destination != destination:
             self.arrive()
-            leg = self.leg = self.depart(origin, destination)
-        leg.time += end - start
+            leg = self.leg = self.depart(origin, destination, start)
+        leg.time, leg.end = leg.time + end - start, end
         leg.distance += activity.distance
         if leg.bans and any(start < closes and end > opens for opens, closes in leg.bans):
             self.fault(Kind.TRUCK_BAN, f"drives from {origin!r} to {destination!r} during a ban")
@@ -161,13 +184,14 @@ class _Truck:
             if not (joins and stated and quickest and stated[0] == quickest[0] and agrees(stated[1], quickest[1])):
                 self.fault(Kind.LEG, f"its path is not the quickest from {origin!r} to {destination!r}")
 
-    def depart(self, origin: str, destination: str) -> _Leg:
+    def depart(self, origin: str, destination: str, start: float) -> _Leg:
         here = self.place
+        self.stays.append(Stay(here.id, self.arrived, start))
         if origin != here.id:
             self.fault(Kind.LEG, f"drives from {origin!r} while the truck is at {here.id!r}")
         elif origin == destination:
             self.fault(Kind.LEG, f"drives from {origin!r} to itself")
-        elif not self.may_leave:
+        elif not self.may_leave and not self.had_time_off(start):
             self.fault(Kind.LEG, f"leaves {origin!r} without having made a stop there")
         self.pass_the_gate()
         if here.exit_min and (owed := self.gate(by_load(here.exit_min)) - self.exit_made) > NOISE:
@@ -188,7 +212,7 @@ class _Truck:
         if true is None or abs(leg.time - time) > ROUNDING or not agrees(leg.distance, distance):
             truth = f"is {distance:,.2f} in {time} s" if true else "has no road"
             message = f"{leg.origin!r} to {leg.destination!r} {truth}, not {leg.distance:,.2f} in {leg.time:.0f} s"
-            verdict.violations.append(Violation(Kind.LEG, message, self.driver.id, None, None, leg.first_drive))
+            self.note([(Kind.LEG, message, leg.first_drive)])
         rate = self.distance_rates[min(len(self.aboard), 2)]
         if self.aboard:
             if per_weight := self.driver.costs.per_weight_distance:
@@ -199,6 +223,7 @@ class _Truck:
             verdict.empty_distance += distance
         verdict.cost += rate * distance
         verdict.arrivals.append(leg.destination)
+        self.arrived, self.deadhead = leg.end, 0.0 if self.aboard else distance
         self.place, self.leg, self.exit_made, self.may_leave = verdict.locations[leg.destination], None, 0.0, False
         self.entry_owed = self.gate(by_load(self.place.entry_min)) if self.place.entry_min else 0.0
 
@@ -215,9 +240,9 @@ class _Truck:
             self.fault(Kind.MALFORMED, f"a {activity.type} needs a load and a location")
             raise _Lost
         load, here = self.load(activity.load), self.place
-        stop = self.pick_up(load, start) if activity.type == "pickup" else self.call(activity.type, load, end)
+        stop = self.pick_up(load, start) if activity.type == "pickup" else self.call(activity.type, load, start, end)
         self.pass_the_gate()
-        self.exit_made, self.may_leave = 0.0, True
+        self.exit_made, self.may_leave, self.deadhead = 0.0, True, 0.0
         if stop is None:
             self.fault(Kind.STOP_ORDER, f"the {activity.type} of {load.id!r} is not that load's next stop", load.id)
             return
@@ -229,31 +254,26 @@ class _Truck:
         if abs(end - start - (work := seconds(stop.service_min + handling))) > ROUNDING:
             message = f"the {activity.type} of {load.id!r} takes {duration(work)}, not {duration(abs(end - start))}"
             self.fault(Kind.SERVICE_TIME, message, load.id)
-        self.judge_windows(activity, stop, load.id, start)
-
-    def judge_windows(self, activity: Activity, stop: Stop, load: str, start: float) -> None:
-        last_close = -math.inf if stop.windows else math.inf
-        within = not stop.windows
-        for opens, closes in stop.windows:
-            deadline = closes.timestamp() if closes else math.inf
-            within = within or (start <= deadline and (opens is None or opens.timestamp() <= start))
-            last_close = max(last_close, deadline)
-        late_min = max(0.0, start - last_close) / 60
-        self.verdict.late_min += late_min
-        if within and not activity.late_min:
-            return
-        what = f"the {activity.type} of {load!r}"
-        if late_min and load not in self.bound:
-            self.fault(Kind.WINDOW, f"{what} starts {duration(60 * late_min)} after its last window closes", load)
-        elif not late_min and not within:
-            self.fault(Kind.WINDOW, f"{what} starts before a window opens", load)
-        elif not agrees(activity.late_min or 0, late_min):
-            self.fault(Kind.WINDOW, f"{what} is {late_min:g} min late, but says {activity.late_min or 0:g}", load)
+        if load.id not in self.held and (why := off_limits(self.driver, self.verdict.rules, here, self.home)):
+            self.fault(Kind.ELIGIBILITY, f"stops at {here.id!r}, which {why}", load.id)
+        late = lateness(stop, start)
+        self.verdict.late_min += late.beyond / 60
+        self.verdict.cost += late.price
+        for fault in window_faults(activity, stop, start, late, held=load.id in self.held):
+            self.fault(Kind.WINDOW, f"the {activity.type} of {load.id!r} {fault}", load.id)
 
     def pick_up(self, load: Load, start: float) -> Stop:
         driver = self.driver
         if lacking := [need for need in load.requires if need not in driver.capabilities]:
             self.fault(Kind.CAPABILITY, f"{load.id!r} requires {', '.join(lacking)}", load.id)
+        if driver.id in load.excluded_drivers:
+            self.fault(Kind.ELIGIBILITY, f"is among the excluded_drivers of {load.id!r}", load.id)
+        too_far = driver.max_deadhead is not None and self.deadhead > driver.max_deadhead + 0.01
+        if too_far and load.id not in self.held and not self.had_time_off(start):
+            message = (
+                f"runs {self.deadhead:,.2f} empty to {load.id!r}, over the max_deadhead of {driver.max_deadhead:g}"
+            )
+            self.fault(Kind.DEADHEAD, message, load.id)
         for other in (each.load for each in self.aboard):
             if not (load.shared and other.shared):
                 self.fault(Kind.SHARING, f"{load.id!r} rides with {other.id!r}, and one is not shared", load.id)
@@ -261,7 +281,7 @@ class _Truck:
                 self.fault(Kind.GOODS, f"{load.goods} ({load.id!r}) rides with {other.goods} ({other.id!r})", load.id)
         if not self.aboard:
             self.trips.append(Trip(start, start))
-        self.aboard.append(_Carried(load, self.place.id))
+        self.aboard.append(_Carried(load, self.place.id, start))
         for measure, capacity in driver.capacity.items():
             if (total := sum(each.load.size.get(measure, 0) for each in self.aboard)) > capacity + 1e-6:
                 self.fault(Kind.CAPACITY, f"{load.id!r} brings {measure} to {total:g}, over {capacity:g}", load.id)
@@ -269,7 +289,7 @@ class _Truck:
         self.verdict.hauled.append(load.id)
         return load.pickup
 
-    def call(self, kind: str, load: Load, end: float) -> Stop | None:
+    def call(self, kind: str, load: Load, start: float, end: float) -> Stop | None:
         """Make a via or delivery stop. Of several units of a batch, it serves one whose next stop is here."""
         units = [n for n, each in enumerate(self.aboard) if each.load is load and each.next_stop[0] == kind]
         if not units:
@@ -278,7 +298,10 @@ class _Truck:
         carried = self.aboard[position]
         stop = carried.next_stop[1]
         carried.calls_made += 1
-        if kind == "delivery":
+        if kind == "via":
+            self.verdict.cost += self.driver.costs.per_stop
+        else:
+            self.judge_transit(carried, start)
             del self.aboard[position]
             trip = self.trips[-1]
             trip.end = end
@@ -290,58 +313,61 @@ class _Truck:
                 self.verdict.return_distance += back[1] if back else 0.0
         return stop
 
+    def judge_transit(self, carried: _Carried, start: float) -> None:
+        load = carried.load
+        if carried.since is not None and (over := start - carried.since - seconds(load.max_transit_min)) > NOISE:
+            if load.id in self.held:
+                self.verdict.overlong.append(load.id)
+            else:
+                self.fault(Kind.TRANSIT, f"{load.id!r} rides {duration(over)} longer than max_transit_min", load.id)
+
     def judge_ends(self) -> None:
-        driver = self.driver
+        driver, hauled, end = self.driver, self.verdict.hauled, self.timeline.ends[-1]
         self.pass_the_gate()
         for name in Counter(each.load.id for each in self.aboard):
             self.fault(Kind.STOP_ORDER, f"the route ends with {name!r} still aboard", name)
-        if driver.end is None and not self.may_leave:
+        for_time_off = self.had_time_off(end) or self.calendar.next_place(end) == self.place.id
+        if driver.end is None and not self.may_leave and not for_time_off:
             self.fault(Kind.LEG, f"an open route drives on to {self.place.id!r} after its last stop")
         elif driver.end not in (None, self.place.id):
             self.fault(Kind.HOME, f"the route ends at {self.place.id!r}, not at home in {driver.end!r}")
         if (early := driver.available_from.timestamp() - self.timeline.starts[0]) > 0:
             self.fault(Kind.AVAILABILITY, f"the route starts {duration(early)} before available_from")
-        if self.verdict.hauled[: len(self.bound)] != driver.bound:
+        if hauled[: len(driver.bound)] != driver.bound:
             self.fault(Kind.COMMITMENT, f"the first pickups must be {', '.join(map(repr, driver.committed))}")
+        for name in driver.reserved:
+            if name not in hauled:
+                self.fault(Kind.COMMITMENT, f"{name!r} is reserved for this driver, who does not haul it", name)
 
     def judge_limits(self) -> None:
-        driver, verdict = self.driver, self.verdict
-        if driver.available_until and (over := self.timeline.ends[-1] - driver.available_until.timestamp()) > 0:
-            self.fault(Kind.AVAILABILITY, f"the route ends {duration(over)} after available_until")
-        self.within(Kind.ROUTE_LIMIT, "max_distance", verdict.loaded_distance + verdict.empty_distance)
-        self.within(Kind.ROUTE_LIMIT, "max_duration_min", self.timeline.length)
-        self.within(Kind.ROUTE_LIMIT, "max_loads", len(verdict.hauled))
-        self.within(Kind.ROUTE_LIMIT, "max_trips", len(self.trips))
-        for trip in self.trips:
-            self.within(Kind.TRIP_LIMIT, "max_trip_distance", trip.distance)
-            self.within(Kind.TRIP_LIMIT, "max_trip_min", trip.end - trip.start)
-            self.within(Kind.TRIP_LIMIT, "max_trip_stops", len(trip.calls))
-
-    def within(self, kind: Kind, name: str, used: float) -> None:
-        """Compare with one of the driver's limits. Time is given in seconds."""
-        if (limit := getattr(self.driver, name)) is None:
+        """A route of nothing but held loads may pass the driver's limits, and spend time off in the wrong place."""
+        verdict, timeline = self.verdict, self.timeline
+        self.note(self.calendar.interruptions(timeline))
+        missed = self.calendar.missed([*self.stays, Stay(self.place.id, self.arrived, math.inf)], timeline.ends[-1])
+        if self.held and self.held.issuperset(verdict.hauled):
+            verdict.missed_time_off += missed
             return
-        if name.endswith("_min"):
-            if used > seconds(limit) + NOISE:
-                self.fault(kind, f"lasts {duration(used - seconds(limit))} longer than {name}")
-        elif used > limit + 0.01:
-            self.fault(kind, f"reaches {round(used, 2):g}, over the {name} of {limit:g}")
+        for visit in missed:
+            begins = datetime.fromtimestamp(visit.since, UTC)
+            self.fault(Kind.TIME_OFF, f"is not at {visit.place!r} for the time off from {begins:%Y-%m-%d %H:%M} UTC")
+        distance = verdict.loaded_distance + verdict.empty_distance
+        self.note(limit_breaches(self.driver, timeline, distance, len(verdict.hauled), self.trips))
 
     def judge_work_rules(self) -> float:
-        """Returns the seconds of unpaid breaks."""
-        rules = self.verdict.rules = self.atlas.problem.rules_of(self.driver)
+        """Returns the seconds that go unpaid."""
+        rules, timeline = self.verdict.rules, self.timeline
         if rules is not None:
-            breaches = *clock_breaches(rules, self.driver, self.timeline), *framing_breaches(rules, self.timeline)
-            for kind, message, index in breaches:
-                self.verdict.violations.append(Violation(kind, message, self.driver.id, None, None, index))
-        unpaid = unpaid_seconds(rules, self.timeline)
+            self.note([*clock_breaches(rules, self.driver, self.home, timeline), *framing_breaches(rules, timeline)])
+        unpaid = unpaid_seconds(rules, timeline)
         if unpaid is None:
             self.fault(Kind.TIMED_BREAK, "the route follows none of its patterns of timed breaks")
-        return unpaid or 0.0
+        return (unpaid or 0.0) + (0.0 if self.driver.costs.rests_paid else self.calendar.unpaid_rests(rules, timeline))
 
     def charge(self, unpaid: float) -> None:
         costs, verdict = self.driver.costs, self.verdict
         verdict.cost += costs.fixed + load_pay(costs, len(verdict.hauled))
+        verdict.cost += costs.per_stop * len({visit for trip in self.trips for visit in trip.calls})
+        verdict.cost += sum(load_terms(self.driver, verdict.loads[name]) for name in verdict.hauled)
         verdict.cost += wages(costs, self.timeline.length - unpaid, self.most_aboard)
         if costs.tariff is None:
             return

@@ -75,6 +75,14 @@ class Repeat(Record):
         return self
 
 
+class TripSoFar(Record):
+    """What the trip under way has used at `available_from`. It counts against the `max_trip_` limits."""
+
+    distance: Distance = Field(default=0, description="Driven since the trip began.")
+    minutes: Minutes = Field(default=0, description="Elapsed since the trip began.")
+    stops: Count = Field(default=0, description="Visits that delivered.")
+
+
 class Driver(Record):
     """A truck with its driver, or `count` identical ones such as a shift or a domicile."""
 
@@ -115,6 +123,7 @@ class Driver(Record):
     reserved: Names = sparse([], "Loads that stay with this driver, even when late, at any place in the route.")
     max_deadhead: Distance | None = sparse(None, "The longest empty leg towards a pickup, in `distance_unit`.")
     avoids: Names = sparse([], "Areas where the driver makes no stop.", examples=[["US/NY"]])
+    trip_so_far: TripSoFar | None = sparse(None, "With loads aboard: what their trip has used already.")
 
     @property
     def end(self) -> str | None:

@@ -35,6 +35,12 @@ class Clocks(Record):
     cycle_left_min: Minutes | None = Field(default=None, description="Duty left before a restart.", examples=[2400])
     off_duty_min: Minutes = sparse(0, "How long the driver has been off duty already. That period goes on unbroken.")
     in_berth: Flag = sparse(False, "The period off duty that goes on is spent in the sleeper berth.")
+    not_driving_min: Minutes = sparse(0, "How long the pause from driving has lasted, where work counts as a break.")
+    break_taken_min: Minutes = sparse(0, "The earlier pieces of a split break.")
+    pre_trip_left_min: Minutes | None = sparse(None, "What is left of the inspection. Missing: all of it.")
+    shift_over_min: Minutes | None = sparse(
+        None, "With a `shift_left_min` of 0: how long ago the shift ran out. Missing: when the time off duty began."
+    )
     recap: list[Recap] = sparse(
         [], "Time that comes back to the cycle. With any entry, the route's own work comes back too.", max_length=31
     )
@@ -42,6 +48,8 @@ class Clocks(Record):
     work_left_min: Minutes | None = sparse(
         None, "EU: work left before a break. Missing: the limit, less the driving since the last break."
     )
+    worked_min: Minutes | None = sparse(None, "EU: the shift's work so far. Missing: the work since the last break.")
+    paused_min: Minutes = sparse(0, "EU: the shift's breaks so far, without one that is under way.")
     duty_left_min: Minutes | None = sparse(
         None, "Canada: duty left in the shift. Missing: the limit, less the shift so far."
     )
@@ -71,6 +79,9 @@ class Hours(Clocks, _Ruled):
     co_driver: Clocks | None = sparse(None, "The clocks of a team's second driver. Missing: full.")
     day_starts_at: Time | None = sparse(
         None, "Any moment at which the log's day turns. Missing: the first `recap`, or else midnight at home."
+    )
+    read_at: Time | None = sparse(
+        None, "When the clocks were read. The service ages them from then; `solve` takes them as of `available_from`."
     )
 
     @property

@@ -13,6 +13,7 @@ from haulplan.model.hours import Clocks
 from haulplan.model.load import Load
 from haulplan.model.location import Location, Travel
 from haulplan.model.recurrence import horizon_faults, shift_ids, time_off_zone
+from haulplan.model.standing import crew_rules
 from haulplan.model.work_rules import PRESETS, WorkRules, extension_faults, rule_sets
 
 if TYPE_CHECKING:
@@ -88,10 +89,8 @@ def clock_faults(driver: Driver, rules: WorkRules) -> Faults:
         yield ("hours", "split_sleeper"), f"{rules.id!r} has no split rests: it needs split_berth_min and rest_min"
     if rules.max_air_miles is not None and driver.end is None:
         yield ("home",), f"is required, because {rules.id!r} keeps a driver near it"
-    if hours.team and rules.team_shift_min:
-        rules = rules.model_copy(update={"max_shift_min": rules.team_shift_min})
     for prefix, clocks in zip((("hours",), ("hours", "co_driver")), hours.crew, strict=False):
-        yield from _under(prefix, _reading_faults(clocks, rules, driver))
+        yield from _under(prefix, _reading_faults(clocks, crew_rules(driver, rules), driver))
 
 
 def _reading_faults(clocks: Clocks, rules: WorkRules, driver: Driver) -> Faults:
@@ -114,8 +113,10 @@ def _reading_faults(clocks: Clocks, rules: WorkRules, driver: Driver) -> Faults:
 
 
 def time_off_faults(driver: Driver, locations: Mapping[str, Location]) -> Faults:
-    """Recurring time off whose time zone nothing gives."""
+    """Recurring time off whose time zone nothing gives, and time off where visits are counted."""
     for index, entry in enumerate(driver.time_off):
+        if (place := locations.get(entry.location or "")) and place.max_visits is not None:
+            yield ("time_off", index, "location"), f"{place.id!r} has max_visits; time off needs a location without it"
         if entry.recurs and time_off_zone(entry, driver, locations) is None:
             yield (
                 ("time_off", index, "timezone"),
@@ -126,7 +127,7 @@ def time_off_faults(driver: Driver, locations: Mapping[str, Location]) -> Faults
 def commitment_faults(
     driver: Driver, loads: Mapping[str, Load], incompatible_goods: Iterable[Sequence[str]] = ()
 ) -> Faults:
-    """Loads aboard, committed or reserved that the driver cannot legally carry. Loads not in `loads` are passed over."""
+    """Loads that the driver holds and cannot legally carry. Loads not in `loads` are passed over."""
     seen: set[str] = set()
     aboard: list[Load] = []
     conflicts = {frozenset(pair) for pair in incompatible_goods} if len(driver.aboard) > 1 else set()
