@@ -1,9 +1,9 @@
 """Real road engines on a small map.
 
-north  ●───●───●───●───●───●        A ladder of roads. The one rung at the west end runs under a
-       ╎ low bridge        │        low bridge, so a truck must go round by the east end.
+north  ●───●───●───●───●───●        A ladder of roads. One rung runs under a low bridge, and one
+       ╎ low       ╎ 30 t  │        over a weak one, so a full truck must go round by the east end.
 south  ●───●───●───●───●───●
-                                    ●───●  an island, joined to nothing
+                                    ●───●  an island, joined to nothing, and a motorway like it
 """
 
 import json
@@ -21,16 +21,19 @@ STEP = 0.02
 SOUTH = [(40.0, -100.0 + STEP * n) for n in range(6)]
 NORTH = [(40.0 + STEP, -100.0 + STEP * n) for n in range(6)]
 ISLAND = [(39.8, -99.7), (39.8, -99.7 + STEP)]
+MOTORWAY = [(39.5, -99.5), (39.5, -99.4)]
 NOWHERE = (41.0, -101.0)
 
 
 def write_map(path):
-    points = [*SOUTH, *NORTH, *ISLAND]
+    points = [*SOUTH, *NORTH, *ISLAND, *MOTORWAY]
     road = {"highway": "primary", "maxspeed": "80"}
     ways = [
         *((list(pair), road) for side in (SOUTH, NORTH) for pair in pairwise(side)),
         ([SOUTH[0], NORTH[0]], road | {"maxheight": "3"}),
         ([SOUTH[-1], NORTH[-1]], road),
+        ([SOUTH[3], NORTH[3]], road | {"maxweight": "30"}),
+        (MOTORWAY, {"highway": "motorway", "maxspeed": "130"}),
         (ISLAND, road),
     ]
     with osmium.SimpleWriter(str(path)) as writer:

@@ -5,8 +5,10 @@ from pathlib import Path
 from typing import Literal
 from urllib.parse import parse_qs, urlsplit
 
-from pydantic import Field, SecretStr, field_validator
+from pydantic import Field, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from haulplan_app.plumbing.cannot_run import CannotRun
 
 MIB = 2**20
 
@@ -49,6 +51,15 @@ class Settings(BaseSettings):
     # Road distances
     roads_engine: Literal["osrm", "valhalla"] | None = None
     roads_url: str | None = Field(None, repr=False)
+    # The truck, and what differs from it. Valhalla would put its own default in place of a figure past these bounds.
+    roads_truck: Literal["us", "eu"] | None = None
+    roads_weight_t: float | None = Field(None, gt=0, le=100)
+    roads_axle_load_t: float | None = Field(None, gt=0, le=40)
+    roads_axles: int | None = Field(None, ge=2, le=20)
+    roads_height_m: float | None = Field(None, gt=0, le=10)
+    roads_width_m: float | None = Field(None, gt=0, le=10)
+    roads_length_m: float | None = Field(None, gt=0, le=50)
+    roads_top_speed_kmh: float | None = Field(None, ge=10, le=140)
 
     # Webhooks
     webhook_allow_private: bool = False
@@ -63,6 +74,13 @@ class Settings(BaseSettings):
     def _is_http(cls, url: str | None) -> str | None:
         if url and not url.startswith(("http://", "https://")):
             raise ValueError("must start with http:// or https://")
+        return url
+
+    @field_validator("roads_url")
+    @classmethod
+    def _goes_with_an_engine(cls, url: str | None, others: ValidationInfo) -> str | None:
+        if "roads_engine" in others.data and bool(url) != bool(others.data["roads_engine"]):
+            raise ValueError("goes with HAULPLAN_ROADS_ENGINE (osrm or valhalla): set both, or neither")
         return url
 
     @field_validator("database_url")
@@ -104,7 +122,15 @@ class Settings(BaseSettings):
         return f"redis+socket://{parts.netloc}{parts.path}?virtual_host={database}"
 
 
+def variable(name: object) -> str:
+    return f"HAULPLAN_{name}".upper()
+
+
 @cache
 def get_settings() -> Settings:
-    """This process's settings, read from the environment once."""
-    return Settings()
+    """This process's settings, read from the environment once. An error names the variables that are wrong."""
+    try:
+        return Settings()
+    except ValidationError as invalid:
+        faults = (f"{variable(error['loc'][0])}: {error['msg']}" for error in invalid.errors())
+        raise CannotRun("\n".join(faults).replace("Value error, ", "")) from None

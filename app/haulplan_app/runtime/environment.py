@@ -6,35 +6,26 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import psycopg
-from pydantic import ValidationError
 from sqlalchemy.exc import OperationalError
 
 from haulplan_app.plumbing.cannot_run import CannotRun
-from haulplan_app.plumbing.settings import Settings, get_settings
+from haulplan_app.plumbing.settings import Settings, get_settings, variable
 from haulplan_app.runtime.folder import DataFolder, FolderInUse
 from haulplan_app.runtime.postgres import Postgres, database_url
 
 
 def checked_settings(*needed: str) -> Settings:
     """The settings, or an error in the environment's own terms if one is wrong or a `needed` one is unset."""
-    try:
-        settings = get_settings()
-    except ValidationError as invalid:
-        faults = (f"{_variable(error['loc'][0])}: {error['msg']}" for error in invalid.errors())
-        raise CannotRun("\n".join(faults).replace("Value error, ", "")) from None
-    if missing := [_variable(name) for name in needed if not getattr(settings, name)]:
+    settings = get_settings()
+    if missing := [variable(name) for name in needed if not getattr(settings, name)]:
         raise CannotRun(f"Set {' and '.join(missing)}, or use `haulplan serve`, which brings its own servers.")
     return settings
 
 
 def override(**settings: str) -> None:
     """Change settings for this process and the ones that it starts."""
-    os.environ.update({_variable(name): value for name, value in settings.items()})
+    os.environ.update({variable(name): value for name, value in settings.items()})
     get_settings.cache_clear()
-
-
-def _variable(name: object) -> str:
-    return f"HAULPLAN_{name}".upper()
 
 
 @contextmanager

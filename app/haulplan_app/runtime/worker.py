@@ -17,6 +17,7 @@ from celery.exceptions import SecurityWarning
 
 from haulplan.startup.warmup import is_compiled, warm_up
 from haulplan_app.connections.webhooks import sender
+from haulplan_app.planning.roads.store import forget_old_legs
 from haulplan_app.plumbing.guards.idempotency import forget_old_requests
 from haulplan_app.plumbing.observability import heartbeat
 from haulplan_app.plumbing.settings import get_settings
@@ -45,6 +46,7 @@ def run() -> None:
         _repeat("heartbeat", heartbeat.beat, heartbeat.EVERY_S, stop)
         _repeat("webhooks", lambda: sender.run(stop), 1, stop)
         _repeat("idempotency", forget_old_requests, 600, stop)
+        _repeat("road legs", forget_old_legs, 24 * 3600, stop)
         log.info("The worker is ready", extra={"pid": os.getpid()})
 
     # Celery prints its farewells to stdout, among the log's lines, and warns of root although it unpickles nothing.

@@ -1,5 +1,6 @@
 """The two road engines behind one interface: a table of metres and seconds between points."""
 
+import json
 import re
 import time
 from abc import ABC, abstractmethod
@@ -7,6 +8,8 @@ from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import httpx
+
+from haulplan_app.planning.roads.truck import Truck
 
 Point = tuple[float, float]
 """Latitude and longitude."""
@@ -16,6 +19,7 @@ Cell = tuple[float, float] | None
 # Unless told, the engines snap a wrong point to a road however far away, and answer as if all were well.
 SNAP_METRES = 5_000
 ATTEMPTS = 3
+ANSWER_S = 60  # for the whole of one answer, however slowly it comes
 
 
 class EngineDown(Exception):
@@ -42,9 +46,9 @@ class Engine(ABC):
     most_pairs: ClassVar[int]
     """In one request, by the server's default."""
 
-    def __init__(self, url: str, *, pause_s: float = 0.25) -> None:
-        self._url, self._pause_s = url, pause_s
-        self._client = httpx.Client(timeout=httpx.Timeout(30, connect=2))
+    def __init__(self, url: str, truck: Truck, *, pause_s: float = 0.25) -> None:
+        self._url, self.truck, self._pause_s = url, truck, pause_s
+        self._client = httpx.Client(timeout=httpx.Timeout(ANSWER_S, connect=2))
 
     def close(self) -> None:
         self._client.close()
@@ -71,14 +75,21 @@ class Engine(ABC):
         for attempt in range(ATTEMPTS):
             time.sleep(attempt**2 * self._pause_s)
             try:
-                response = self._client.request(method, url, json=body)
+                deadline, answer = time.monotonic() + ANSWER_S, bytearray()
+                with self._client.stream(method, url, json=body) as response:
+                    for part in response.iter_bytes():
+                        answer += part
+                        if time.monotonic() > deadline:
+                            raise httpx.ReadTimeout("")
             except httpx.InvalidURL:
                 raise EngineDown("its URL is not valid") from None
-            except httpx.HTTPError as error:
-                cause = "it timed out" if isinstance(error, httpx.TimeoutException) else "it could not be reached"
+            except httpx.ReadTimeout:  # it is still at work on this one, so asking again would only add to its load
+                raise EngineDown("it timed out") from None
+            except httpx.HTTPError:
+                cause = "it could not be reached"
                 continue
             if response.status_code in (200, 400):
-                return response.json()
+                return json.loads(answer)
             if response.status_code in (413, 414):
                 raise TooMany
             cause = f"it answered with HTTP {response.status_code}"
@@ -123,7 +134,7 @@ class Osrm(Engine):
 
 
 class Valhalla(Engine):
-    """Valhalla's truck costing, at its default size: a five-axle tractor and trailer."""
+    """Valhalla's truck costing. Unless told otherwise, its truck weighs 22 t and does 120 km/h."""
 
     name = "Valhalla"
     most_pairs = 2_500
@@ -133,7 +144,17 @@ class Valhalla(Engine):
             end: [{"lat": lat, "lon": lon, "search_cutoff": SNAP_METRES} for lat, lon in points]
             for end, points in (("sources", sources), ("targets", targets))
         }
-        answer = self._ask("POST", "/sources_to_targets", body=ends | {"costing": "truck", "units": "kilometers"})
+        truck = {
+            "weight": self.truck.weight_t,
+            "axle_load": self.truck.axle_load_t,
+            "axle_count": self.truck.axles,
+            "height": self.truck.height_m,
+            "width": self.truck.width_m,
+            "length": self.truck.length_m,
+            "top_speed": round(self.truck.top_speed_kmh),
+        }
+        costing = {"costing": "truck", "costing_options": {"truck": truck}, "units": "kilometers"}
+        answer = self._ask("POST", "/sources_to_targets", body={**ends, **costing})
         code = answer.get("error_code")
         if code == 150:
             raise TooMany

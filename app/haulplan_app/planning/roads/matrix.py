@@ -1,223 +1,157 @@
-"""A problem's travel matrix from a road engine: only unknown pairs are asked for, and the rest is estimated."""
+"""A problem's travel matrix from a road engine: only unknown legs are asked for, and the rest is estimated.
 
-import math
+The engine is asked from a thread of its own, so that whoever needs the matrix can stop waiting.
+"""
+
+import logging
+import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import closing
 from typing import Protocol
 
-import numpy as np
-from numpy.typing import NDArray
+from haulplan.model import Problem
+from haulplan_app.planning.roads.drivable import Drivable, drivable, every_leg
+from haulplan_app.planning.roads.engines import ENGINES, Engine, EngineDown, Point
+from haulplan_app.planning.roads.fetching import Fetcher, Tile
+from haulplan_app.planning.roads.legs import Leg, Legs
+from haulplan_app.planning.roads.truck import truck_for
 
-from haulplan.model import Problem, Travel
-from haulplan_app.planning.roads.engines import ENGINES, Engine, EngineDown, Point, TooFar, TooMany, Unroutable
-
-Indices = NDArray[np.intp]
-Figures = NDArray[np.float64]
-Leg = tuple[Point, Point, float, float]
-"""From, to, metres and seconds."""
+log = logging.getLogger(__name__)
 
 MOST_LOCATIONS = 2_500
-NO_ROAD = -1.0
 REST_AFTER_FAILURE_S = 60
-_METRES = {"mi": 1609.344, "km": 1000.0}
-_EARTH = {"mi": 3958.8, "km": 6371.0}
-# OSRM takes its points in the URL, and proxies cut URLs off at about 8,000 characters.
-_MOST_POINTS_A_SIDE = 100
 
 
 class LegStore(Protocol):
     def load(self, sources: Sequence[Point], targets: Sequence[Point]) -> Iterable[Leg]: ...
 
-    def save(self, legs: Iterable[Leg]) -> None: ...
+    def save(self, legs: Sequence[Leg]) -> None: ...
 
 
 class RoadMatrix:
-    """Keeps what it has learned between calls. An unknown pair is NaN, and one with no road is NO_ROAD."""
+    """Keeps the last problem's legs for the next. `on_late` is called once legs that nobody waited for are all in."""
 
-    def __init__(self, engine: Engine, store: LegStore | None = None) -> None:
-        self.engine, self._store = engine, store
-        self._points: list[Point] = []
-        self._metres: Figures = np.empty((0, 0))
-        self._seconds: Figures = np.empty((0, 0))
-        self._most_pairs, self._most_metres = engine.most_pairs, math.inf
-        self._near_a_road: dict[Point, bool] = {}
+    def __init__(
+        self, engine: Engine, store: LegStore | None = None, on_late: Callable[[], None] = lambda: None
+    ) -> None:
+        self._engine, self._fetcher, self._store, self._on_late = engine, Fetcher(engine), store, on_late
+        self._changed = threading.Condition()  # guards all below
+        self._latest: Legs | None = None
+        self._awaited: list[Legs] = []
+        self._is_fetching = False
+        self._is_behind = False  # somebody has waited for this spell of fetching in vain, so nobody else does
+        self._is_owed = False  # a matrix was handed out with legs still to come
         self._failure: tuple[float, str] | None = None
-        self._last: tuple[object, Travel, list[str]] | None = None
-        self._unfinished = False
 
-    def apply(self, problem: Problem, seconds: float = math.inf) -> tuple[Problem, list[str]]:
-        """The problem with a road matrix, and a warning for each kind of leg that is only estimated.
-
-        Asking stops after `seconds`, and goes on at the next call. A problem with its own matrix or arcs keeps them.
-        """
-        if not problem.travel.by_great_circle or len(problem.locations) < 2:
+    def apply(self, problem: Problem, wants: Drivable, wait_s: float | None = None) -> tuple[Problem, list[str]]:
+        """The problem on the wanted locations and their matrix, and a warning for each kind of estimated leg."""
+        if len(wants.locations) < 2:
             return problem, []
-        if len(problem.locations) > MOST_LOCATIONS:
-            count = f"{len(problem.locations):,} locations are more than the {MOST_LOCATIONS:,}"
+        if len(wants.locations) > MOST_LOCATIONS:
+            count = f"{len(wants.locations):,} locations in use are more than the {MOST_LOCATIONS:,}"
             return problem, [f"All distances are estimates: {count} that road distances are fetched for."]
-        points = [(round(place.lat or 0, 5), round(place.lon or 0, 5)) for place in problem.locations]
-        given = (points, problem.travel, problem.distance_unit)
-        is_resting = self._failure is not None and time.monotonic() < self._failure[0]
-        if self._last is None or self._last[0] != given or (self._unfinished and not is_resting):
-            self._resize(list(dict.fromkeys(points)))
-            if not is_resting:
-                self._fill(time.monotonic() + seconds)
-            self._last = given, *self._travel(problem, points)
-        return problem.model_copy(update={"travel": self._last[1]}), self._last[2]
+        with self._changed:
+            if self._latest is None or self._latest.wants != wants:
+                self._latest = self._known_legs(wants)
+            legs = self._latest
+            if not legs.is_settled:
+                self._fetch_and_wait(legs, wait_s)
+            travel = legs.travel(problem, self._engine.truck.top_speed_kmh)
+            on_roads = problem.model_copy(update={"locations": list(wants.locations), "travel": travel})
+            return on_roads, self._warnings(legs)
 
-    def _resize(self, points: list[Point]) -> None:
-        old = {point: index for index, point in enumerate(self._points)}
-        kept = np.array([index for index, point in enumerate(points) if point in old], dtype=np.intp)
-        was = np.array([old[points[index]] for index in kept], dtype=np.intp)
-        metres, seconds = np.full((2, len(points), len(points)), np.nan)
-        for new, former in ((metres, self._metres), (seconds, self._seconds)):
-            new[np.ix_(kept, kept)] = former[np.ix_(was, was)]
-            np.fill_diagonal(new, 0)
-        self._points, self._metres, self._seconds = points, metres, seconds
-        if self._store and (added := [point for point in points if point not in old]):
-            index = {point: position for position, point in enumerate(points)}
-            for sources, targets in ((added, points), ([points[each] for each in kept], added)):
-                for source, target, distance, duration in self._store.load(sources, targets) if sources else ():
-                    pair = index[source], index[target]
-                    metres[pair], seconds[pair] = distance, duration
+    def _known_legs(self, wants: Drivable) -> Legs:
+        legs, last = Legs(wants), self._latest
+        if last:
+            legs.learn(last.as_tile())
+        if self._store and (added := list(legs.stops - (last.stops if last else set()))):
+            legs.recall(self._store.load(added, list(legs.stops)))
+            legs.recall(self._store.load(list(legs.stops.difference(added)), added))
+        legs.is_settled = not legs.missing().any()
+        return legs
 
-    def _too_far(self) -> NDArray[np.bool_]:
-        # A little short of the limit, since the engine's earth is not quite ours.
-        return _angles(self._points) * _EARTH["km"] * 1000 > 0.99 * self._most_metres
-
-    def _fill(self, deadline: float) -> None:
-        self._failure = None
-        try:
-            while not self._fill_within_limits(deadline):
-                pass
-        except EngineDown as error:
-            self._failure = time.monotonic() + REST_AFTER_FAILURE_S, str(error)
-
-    def _fill_within_limits(self, deadline: float) -> bool:
-        """False if the server turns out to have a lower limit, so that the tiles must be cut again."""
-        for rows, columns in _tiles(np.isnan(self._metres) & ~self._too_far(), self._most_pairs):
-            if time.monotonic() > deadline:
-                break
+    def _fetch_and_wait(self, legs: Legs, wait_s: float | None) -> None:
+        if not self._is_fetching and (self._failure is None or time.monotonic() >= self._failure[0]):
+            self._is_fetching = True
+            threading.Thread(target=self._fetch, name="roads", daemon=True).start()
+        if not self._is_behind:
+            self._awaited.append(legs)
             try:
-                self._fetch(rows, columns)
-            except TooMany:
-                self._most_pairs = len(rows) * len(columns) // 2
-                if not self._most_pairs:
-                    raise EngineDown("it refuses even a single pair as too many") from None
-                return False
-            except TooFar as refusal:
-                if refusal.metres >= self._most_metres:
-                    raise EngineDown("it refuses as too far apart points that are within its limit") from None
-                self._most_metres = refusal.metres
-                return False
+                if not self._changed.wait_for(lambda: legs.is_settled or not self._is_fetching, wait_s):
+                    self._is_behind = True
+            finally:
+                self._awaited.remove(legs)
+        self._is_owed |= not legs.is_settled
+
+    def _in_use(self) -> list[Legs]:
+        return list(dict.fromkeys(filter(None, (*self._awaited, self._latest))))
+
+    def _fetch(self) -> None:
+        try:
+            while self._fetch_some():
+                pass
+        except Exception as error:
+            cause = str(error) if isinstance(error, EngineDown) else f"asking it failed with {type(error).__name__}"
+            log.warning("The road engine cannot be used", extra={"cause": cause})
+            with self._changed:
+                # An engine that took long to fail stays behind: nobody waits for it again until it has caught up.
+                self._failure, self._is_fetching = (time.monotonic() + REST_AFTER_FAILURE_S, cause), False
+                self._changed.notify_all()
+
+    def _fetch_some(self) -> bool:
+        """Work on the legs that have been wanted longest, for as long as they are. False once none are missing."""
+        with self._changed:
+            for legs in self._in_use():
+                missing = legs.missing(self._fetcher.most_metres)
+                legs.is_settled = not missing.any()
+                if not legs.is_settled:
+                    break
+            self._changed.notify_all()
+            is_done, is_late = legs.is_settled, legs.is_settled and self._is_owed
+            if is_done:
+                self._is_fetching = self._is_behind = self._is_owed = False
+        if is_late:
+            self._on_late()
+        if is_done:
+            return False
+        for tile in self._fetcher.fetch(legs.points, missing):
+            if self._store:
+                self._store.save(_between(legs.stops, tile))
+            with self._changed:
+                self._failure = None
+                for each in self._in_use():
+                    each.learn(tile)
+                if legs not in self._in_use():
+                    break
         return True
 
-    def _fetch(self, rows: Indices, columns: Indices) -> None:
-        on_road = [np.array([self._near_a_road.get(self._points[n], True) for n in side]) for side in (rows, columns)]
-        if not (on_road[0].all() and on_road[1].all()):
-            self._learn(rows[~on_road[0]], columns, None)
-            self._learn(rows, columns[~on_road[1]], None)
-            rows, columns = rows[on_road[0]], columns[on_road[1]]
-        if not (len(rows) and len(columns)):
-            return
-        try:
-            table = self.engine.table(*([self._points[n] for n in side] for side in (rows, columns)))
-        except Unroutable:
-            self._narrow_down(rows, columns)
-        else:
-            self._learn(rows, columns, np.array([[cell or (NO_ROAD, NO_ROAD) for cell in row] for row in table]))
-
-    def _narrow_down(self, rows: Indices, columns: Indices) -> None:
-        """One bad point fails a whole table. Try each point alone, once; failing that, halve the table."""
-        untried = {self._points[n] for n in (*rows, *columns)} - self._near_a_road.keys()
-        for point in untried:
-            try:
-                self._near_a_road[point] = self.engine.table([point], [point])[0][0] is not None
-            except Unroutable:
-                self._near_a_road[point] = False
-        if not all(self._near_a_road[point] for point in untried):
-            self._fetch(rows, columns)
-        elif len(rows) == len(columns) == 1:
-            self._learn(rows, columns, None)
-        else:
-            for half in np.array_split(rows if len(rows) >= len(columns) else columns, 2):
-                self._fetch(*((half, columns) if len(rows) >= len(columns) else (rows, half)))
-
-    def _learn(self, rows: Indices, columns: Indices, table: Figures | None) -> None:
-        """Keep a table's figures for the pairs that are unknown. No table means no roads."""
-        fresh = np.nonzero(np.isnan(self._metres[np.ix_(rows, columns)]))
-        pairs = rows[fresh[0]], columns[fresh[1]]
-        self._metres[pairs], self._seconds[pairs] = (NO_ROAD, NO_ROAD) if table is None else table[fresh].T
-        if self._store and len(pairs[0]):
-            ends = ([self._points[n] for n in side] for side in pairs)
-            self._store.save(zip(*ends, self._metres[pairs].tolist(), self._seconds[pairs].tolist(), strict=True))
-
-    def _travel(self, problem: Problem, points: list[Point]) -> tuple[Travel, list[str]]:
-        unit, estimate = problem.distance_unit, problem.travel
-        unknown, roadless = np.isnan(self._metres), self._metres == NO_ROAD
-        too_far = unknown & self._too_far()
-        self._unfinished = bool((unknown & ~too_far).any())
-        crow = _angles(self._points) * _EARTH[unit] * estimate.circuity
-        distances = np.where(unknown | roadless, crow, self._metres / _METRES[unit])
-        minutes = np.where(unknown | roadless, 60 * crow / estimate.speed, self._seconds / 60)
-
-        index = {point: position for position, point in enumerate(self._points)}
-        order = [index[point] for point in points]
-        names = {position: place.name or place.id for position, place in zip(order, problem.locations, strict=True)}
-        engine, warnings = self.engine.name, []
-        limit = f"{self._most_metres / 1000:,.0f} km"
-        for pairs, cause in (
-            (roadless, f"{engine} found no road"),
-            (too_far, f"they lie further apart than {engine}'s max_matrix_distance of {limit}"),
-            (
-                unknown & ~too_far,
-                f"{engine} is down ({self._failure[1]})" if self._failure else "they are still being fetched",
-            ),
-        ):
-            if count := int(pairs.sum()):
-                worst = int((pairs.sum(axis=0) + pairs.sum(axis=1)).argmax())
-                total = len(self._points) * (len(self._points) - 1)
-                warnings.append(
-                    f"Distances and times between {count:,} of {total:,} pairs of locations are great-circle "
-                    f"estimates, because {cause}. One such location is {names[worst]}."
-                )
-        grid = np.ix_(order, order)
-        # Millions of cells that are known to be sound need no validation.
-        return Travel.model_construct(
-            distances=distances[grid].round(3).tolist(), minutes=minutes[grid].round(3).tolist()
-        ), warnings
+    def _warnings(self, legs: Legs) -> list[str]:
+        engine, most_metres = self._engine.name, self._fetcher.most_metres
+        to_come = legs.missing(most_metres)
+        limit = f"{engine}'s max_matrix_distance of {most_metres / 1000:,.0f} km"
+        kinds = (
+            (legs.roadless(), f"{engine} found no road"),
+            (legs.missing() & ~to_come, f"they lie further apart than {limit}"),
+            (to_come, f"{engine} is down ({self._failure[1]})" if self._failure else "they are still being fetched"),
+        )
+        return [legs.warning(pairs, cause) for pairs, cause in kinds if pairs.any()]
 
 
-def _angles(points: Sequence[Point]) -> Figures:
-    """The great-circle angle between each two points, in radians."""
-    lat, lon = np.radians(points).T
-    chord = (
-        np.sin((lat[:, None] - lat) / 2) ** 2
-        + np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
-    )
-    angles: Figures = 2 * np.arcsin(np.sqrt(np.clip(chord, 0, 1)))
-    return angles
-
-
-def _tiles(wanted: NDArray[np.bool_], most_pairs: int) -> Iterator[tuple[Indices, Indices]]:
-    """Rectangles that cover the wanted pairs and, but for the diagonal, no others."""
-    with_self = wanted | np.eye(len(wanted), dtype=bool)
-    _, group, sizes = np.unique(np.packbits(with_self, axis=1), axis=0, return_inverse=True, return_counts=True)
-    # New points want the same columns once each counts its own; old points do as they are.
-    alike: dict[bytes, list[int]] = {}
-    for row in np.flatnonzero(wanted.any(axis=1)):
-        alike.setdefault((with_self if sizes[group[row]] > 1 else wanted)[row].tobytes(), []).append(int(row))
-    for pattern, members in alike.items():
-        rows, columns = np.array(members), np.flatnonzero(np.frombuffer(pattern, dtype=bool))
-        width = min(len(columns), _MOST_POINTS_A_SIDE, max(math.isqrt(most_pairs), most_pairs // len(rows)))
-        height = min(_MOST_POINTS_A_SIDE, most_pairs // width)
-        for top in range(0, len(rows), height):
-            for left in range(0, len(columns), width):
-                yield rows[top : top + height], columns[left : left + width]
+def _between(stops: Collection[Point], tile: Tile) -> list[Leg]:
+    """The legs that are worth storing. Trucks report from ever new points, and never come back to one."""
+    return [
+        (source, target, metres, seconds)
+        for source, *row in zip(tile.sources, tile.metres.tolist(), tile.seconds.tolist(), strict=True)
+        for target, metres, seconds in zip(tile.targets, *row, strict=True)
+        if source != target and source in stops and target in stops
+    ]
 
 
 def road_travel_once(problem: Problem, engine: str, url: str) -> tuple[Problem, list[str]]:
-    """For the command line, which has no database to keep legs in."""
-    with closing(ENGINES[engine](url)) as opened:
-        return RoadMatrix(opened).apply(problem)
+    """For the command line, which keeps no legs. Its matrix may be saved and used for other loads, so it is whole."""
+    if not problem.travel.by_great_circle:
+        return problem, []
+    wants = every_leg(problem) if len(problem.locations) <= MOST_LOCATIONS else drivable(problem)
+    with closing(ENGINES[engine](url, truck_for(wants.locations))) as opened:
+        return RoadMatrix(opened).apply(problem, wants)

@@ -1,20 +1,19 @@
-"""Legs that an engine has answered, kept in Postgres so that no pair is asked for twice."""
+"""Legs between stops that an engine has answered, kept in Postgres so that no pair is asked for twice."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 
-from sqlalchemy import Double, func, text
+from sqlalchemy import Double, delete, func, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from haulplan_app.planning.roads.engines import Point
-from haulplan_app.planning.roads.matrix import Leg
+from haulplan_app.planning.roads.legs import Leg
 from haulplan_app.plumbing.storage.database import transaction
 from haulplan_app.plumbing.storage.tables import Base, owner
 
-# Trucks report from ever new points, so legs must go some time. It also lets a newer map show through.
+# Then the legs of places that are no longer served go, and a newer map shows through.
 KEEP_DAYS = 90
 
-_FORGET = text("DELETE FROM road_legs WHERE fleet_id = :fleet AND fetched_on < current_date - :days")
 _LOAD = text("""
     SELECT source, array_agg(target), array_agg(metres), array_agg(seconds) FROM road_legs
     WHERE fleet_id = :fleet AND engine = :engine AND source = ANY(CAST(:sources AS bigint[]))
@@ -51,21 +50,26 @@ def _key(point: Point) -> int:
 class PostgresLegs:
     def __init__(self, fleet_id: int, engine: str) -> None:
         self._whose = {"fleet": fleet_id, "engine": engine}
-        self._swept_on: date | None = None
 
     def load(self, sources: Sequence[Point], targets: Sequence[Point]) -> Iterator[Leg]:
+        if not (sources and targets):
+            return
         starts, ends = ({_key(point): point for point in points} for points in (sources, targets))
         with transaction() as session:
-            if self._swept_on != date.today():
-                session.execute(_FORGET, self._whose | {"days": KEEP_DAYS})
-                self._swept_on = date.today()
             rows = session.execute(_LOAD, self._whose | {"sources": list(starts), "targets": list(ends)}).all()
         for source, *columns in rows:
             for target, metres, seconds in zip(*columns, strict=True):
                 yield starts[source], ends[target], metres, seconds
 
-    def save(self, legs: Iterable[Leg]) -> None:
-        sources, targets, metres, seconds = map(list, zip(*legs, strict=True))
+    def save(self, legs: Sequence[Leg]) -> None:
+        if not legs:
+            return
+        sources, targets, metres, seconds = map(list, zip(*sorted(legs), strict=True))  # two writers lock alike
         ends = {"sources": list(map(_key, sources)), "targets": list(map(_key, targets))}
         with transaction() as session:
             session.execute(_SAVE, self._whose | ends | {"metres": metres, "seconds": seconds})
+
+
+def forget_old_legs() -> None:
+    with transaction() as session:
+        session.execute(delete(RoadLeg).where(RoadLeg.fetched_on < func.current_date() - KEEP_DAYS))
