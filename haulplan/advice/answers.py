@@ -18,7 +18,14 @@ ObstacleKind = Literal[
     "route_limit",
     "no_driver",
     "schedule",
+    "load",
+    "eligibility",
+    "time_off",
 ]
+_VALUE_CHANGE = (
+    "The change in what the trucks are expected to save on loads not yet tendered. "
+    "It counts in rankings, and is no part of any cost."
+)
 
 
 class Obstacle(Record):
@@ -45,6 +52,7 @@ class Option(Record):
     current: bool = Field(description="The plan already does this.")
     cost_change: float = Field(description="The change in the fleet's cost.", examples=[84.5])
     uncovered_change: int = Field(default=0, description="The change in uncovered loads, which ranks before cost.")
+    value_change: float = Field(default=0, description=_VALUE_CHANGE)
     deadhead: float = Field(description="Empty distance to the pickup, in `distance_unit`.", examples=[42])
     pickup_at: AwareDatetime = Field(description="When loading starts.")
     delivery_at: AwareDatetime = Field(description="When unloading starts.")
@@ -69,6 +77,7 @@ class Quote(Record):
 
     possible: bool = Field(description="The fleet's own trucks can haul it, every unit of a batch.")
     cost: float | None = Field(default=None, description="Of a legal way to haul it; a re-plan may find a cheaper.")
+    value_change: float = Field(default=0, description=_VALUE_CHANGE)
     margin: float | None = Field(default=None, description="Its revenue less `cost`, when it states a revenue.")
     message: str = Field(description="The answer in plain words.")
     options: list[Option] = Field(default_factory=list, description="The best drivers for one unit, best first.")
@@ -84,6 +93,7 @@ class WhatIf(Record):
     message: str = Field(description="The answer in plain words.")
     cost_change: float | None = Field(default=None, description="The change in the fleet's cost, when legal.")
     uncovered_change: int = Field(default=0, description="The change in uncovered loads.")
+    value_change: float = Field(default=0, description=_VALUE_CHANGE)
     route: Route | None = Field(default=None, description="The timetable, when legal and not empty.")
     displaced: list[Handover] = Field(default_factory=list, description="Loads that make room, and where they go.")
     obstacles: list[Obstacle] = Field(default_factory=list, description="The broken rules, when not legal.")

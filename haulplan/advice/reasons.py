@@ -19,6 +19,8 @@ from haulplan.network.freight import fallback
 from haulplan.network.records import NEVER, NONE, Network
 from haulplan.wording import amount, listed
 
+NOT_MADE = "; the search did not make that change."
+
 # Work shared out over all the loads of one call, so that a plan with very many unassigned is not held up.
 _GAPS_SCANNED = 1_000_000
 _ROUTES_TRIED = 6_000
@@ -182,10 +184,10 @@ class Reasons:
         outcome, price = fallback(self.problem.loads[index])
         dearer = board.added_cost(placement) - price
         if outcome == "uncovered":
-            return f"It could be hauled by {how}; the search did not make that change."
+            return f"It could be hauled by {how}{NOT_MADE}"
         alternative = "Outsourcing" if outcome == "outsourced" else "Declining it"
         if dearer < -0.005:
-            return f"It could be hauled by {how} for {amount(-dearer)} less; the search did not make that change."
+            return f"It could be hauled by {how} for {amount(-dearer)} less{NOT_MADE}"
         comparison = f"is {amount(dearer)} cheaper than" if dearer >= 0.005 else "costs the same as"
         return f"{alternative} {comparison} the best way found to haul it, by {how}."
 

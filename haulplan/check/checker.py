@@ -7,12 +7,11 @@ from itertools import chain
 from typing import Any
 
 from haulplan.check.atlas import Atlas
+from haulplan.check.repeats import Repeats
 from haulplan.check.replay import Verdict, replay
 from haulplan.check.violations import Kind, Violation, agrees
+from haulplan.check.warnings import plan_warnings, problem_warnings
 from haulplan.model import Driver, Load, Plan, Problem, Route, Summary, Unassigned
-from haulplan.model.recurrence import stops_outside_opening_hours
-
-WARNINGS_SHOWN = 20
 
 
 def check(problem: Problem | Mapping[str, Any], plan: Plan | Mapping[str, Any]) -> list[Violation]:
@@ -28,6 +27,7 @@ class Checker:
         self._atlas: Atlas | None = None
         # By id(route). Holding the route keeps that id from passing to another object.
         self._memory: dict[int, tuple[Route, Driver | None, Verdict]] = {}
+        self._repeats = Repeats()
 
     def check(self, problem: Problem, plan: Plan) -> list[Violation]:
         """As `check`."""
@@ -65,15 +65,9 @@ class Checker:
 
     def warnings(self, problem: Problem, routes: Sequence[Route], expanded: Problem | None = None) -> list[str]:
         """What is legal, yet may be a slip in the data. A caller that has `problem.expanded()` saves making it anew."""
-        verdicts = self.verdicts(expanded or problem, routes)
-        unpriced = dict.fromkeys(name for verdict in verdicts for name in verdict.unpriced)
-        notes = [f"No fare fits a trip to {name!r}, so that location adds nothing to its price." for name in unpriced]
-        notes += [
-            f"Load {load!r} has an appointment at {place!r} outside its opening hours; the appointment was kept."
-            for load, place in stops_outside_opening_hours(problem.locations, problem.drivers, problem.loads)
-        ]
-        hidden = len(notes) - WARNINGS_SHOWN
-        return notes[:WARNINGS_SHOWN] + [f"{hidden:,} more warnings of these kinds are left out."] * (hidden > 0)
+        verdicts, atlas = self.verdicts(expanded or problem, routes), self._open(expanded or problem)
+        found = [*problem_warnings(atlas.problem), *self._repeats.warnings(atlas, routes)]
+        return [*found, *plan_warnings(atlas, routes, verdicts)]
 
     def _open(self, problem: Problem) -> Atlas:
         """Index a problem, and forget the verdicts that it puts in doubt."""

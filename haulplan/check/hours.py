@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from datetime import datetime, tzinfo
+from zoneinfo import ZoneInfo
 
 from haulplan.check.atlas import seconds
 from haulplan.check.days import cycle_breaches, day_breaches
@@ -11,6 +13,8 @@ from haulplan.check.violations import Kind
 from haulplan.model import Driver, Location, WorkRules
 from haulplan.model.standing import DAY_SECONDS
 from haulplan.wording import duration
+
+_NIGHT_ENDS = 5  # o'clock, from midnight. Each EU state sets its own night: four hours or more, between 0 and 7
 
 
 def clock_breaches(rules: WorkRules, driver: Driver, home: Location, timeline: Timeline) -> list[Breach]:
@@ -23,6 +27,25 @@ def clock_breaches(rules: WorkRules, driver: Driver, home: Location, timeline: T
         found += [(kind, who + message, position) for rule in _RULES for kind, message, position in rule(log)]
     first = min((position or 0 for _, _, position in found), default=0)
     return [breach for breach in found if breach[2] == first]
+
+
+def night_work(rules: WorkRules, driver: Driver, home: Location, timeline: Timeline) -> float:
+    """The most work in the 24 hours from the start of a shift that holds night work, if that passes the limit."""
+    assert driver.hours is not None
+    zone, most = ZoneInfo(home.timezone) if home.timezone else driver.available_from.tzinfo, 0.0
+    for member in range(1, len(driver.hours.crew) + 1):
+        log = Logbook(driver, member, rules, home, timeline)
+        for begins in (each.start for number, each in enumerate(log.stints) if not number or each.off >= log.rest):
+            spans = ((each.start, min(each.end, begins + DAY_SECONDS)) for each in log.stints if each.start >= begins)
+            work = [(start, end) for start, end in spans if start < end]
+            if any(_by_night(start, end, zone) for start, end in work):
+                most = max(most, sum(end - start for start, end in work))
+    return most if most > seconds(rules.max_night_work_min) + NOISE else 0.0
+
+
+def _by_night(start: float, end: float, zone: tzinfo | None) -> bool:
+    first, last = datetime.fromtimestamp(start, zone), datetime.fromtimestamp(end - 1, zone)
+    return first.hour < _NIGHT_ENDS or last.date() > first.date()
 
 
 def _break_breaches(log: Logbook) -> Iterator[Breach]:

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from haulplan.check.atlas import Atlas, seconds
 from haulplan.check.briefings import framing_breaches, unpaid_seconds
 from haulplan.check.costs import Trip, fare_price, load_pay, load_terms, wages
-from haulplan.check.hours import clock_breaches
+from haulplan.check.hours import clock_breaches, night_work
 from haulplan.check.limits import limit_breaches
 from haulplan.check.logbook import NOISE, Breach, Timeline
 from haulplan.check.time_off import Calendar, Stay
@@ -38,6 +38,7 @@ class Verdict:
     unpriced: list[str] = field(default_factory=list)  # delivery locations that no fare fits
     overlong: list[str] = field(default_factory=list)  # held loads that pass their max_transit_min
     missed_time_off: list[Stay] = field(default_factory=list)  # by a route of nothing but held loads
+    night_work: float = 0.0  # seconds of work in a day with night work, where that passes the limit
     loads: dict[str, Load] = field(default_factory=dict)  # the records that the verdict rests on
     locations: dict[str, Location] = field(default_factory=dict)
     rules: WorkRules | None = None
@@ -358,6 +359,8 @@ class _Truck:
         rules, timeline = self.verdict.rules, self.timeline
         if rules is not None:
             self.note([*clock_breaches(rules, self.driver, self.home, timeline), *framing_breaches(rules, timeline)])
+            if rules.max_night_work_min:
+                self.verdict.night_work = night_work(rules, self.driver, self.home, timeline)
         unpaid = unpaid_seconds(rules, timeline)
         if unpaid is None:
             self.fault(Kind.TIMED_BREAK, "the route follows none of its patterns of timed breaks")

@@ -89,6 +89,9 @@ class Location(Record):
     area: Id | None = Field(default=None, description="A path, for fares and `avoids`.", examples=["US/IL/Cook"])
     notes: Text | None = Field(default=None, description="Free text. Planning does not read it.")
     finish_by_closing: Flag = sparse(False, "Work must end, and not only start, within `opening_hours`.")
+    applied_hours: list[Recurring] = sparse(
+        [], "In an expanded problem: the `opening_hours` that the stops' windows have been cut to.", max_length=50
+    )
     address: Text | None = sparse(None, "Shown to dispatchers and drivers.", examples=["1400 S Canal St, Chicago, IL"])
     phone: Id | None = sparse(None, "Shown to dispatchers and drivers.")
 

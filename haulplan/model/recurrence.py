@@ -65,17 +65,25 @@ def time_off_zone(entry: TimeOff, driver: Driver, places: Mapping[str, Location]
 def stops_outside_opening_hours(
     locations: Sequence[Location], drivers: Sequence[Driver], loads: Sequence[Load]
 ) -> Iterator[tuple[str, str]]:
-    """The load and location of each stop within the horizon whose windows all miss the opening hours."""
-    places = {each.id: each for each in locations if each.opening_hours}
+    """The load and location of each stop of an expanded problem that keeps an appointment outside opening hours."""
+    places = {each.id: each for each in locations if each.applied_hours}
     if not places or not drivers:
         return
-    start, end = horizon = _horizon([shift for each in drivers for shift in _shifts(each, None)], loads)
+    start, end = horizon = _horizon(drivers, loads)
     for load in loads:
         for stop in load.stops:
-            place = places.get(stop.locations[0])
+            if (place := places.get(stop.locations[0])) is None:
+                continue
             in_horizon = any((opens or start) <= end and (closes or end) >= start for opens, closes in stop.windows)
-            if place and in_horizon and outside_hours(stop, _spans(place.opening_hours, place.timezone, horizon)):
+            if in_horizon and outside_hours(stop, _spans(place.applied_hours, place.timezone, horizon)):
                 yield load.id, place.id
+
+
+def is_shut(place: Location, moment: datetime, work: timedelta = timedelta(0)) -> bool:
+    """Whether a location of an expanded problem is shut at any time in so much work from this moment."""
+    day = datetime.combine(moment.astimezone(UTC).date(), time(), UTC)
+    hours = _spans(place.applied_hours, place.timezone, (day, day))
+    return bool(hours) and not any(opens <= moment <= closes - work for opens, closes in hours)
 
 
 def horizon_faults(
@@ -179,7 +187,8 @@ def _with_plain_bans(location: Location, horizon: Span) -> Location:
         spans = _spans(location.recurring_no_driving, location.timezone, horizon)
         bans += [(opens, closes) for opens, closes in spans if closes > start and opens < end]
         bans.append((end, None))  # later bans are not written out, so nobody may drive there
-    return location.model_copy(update={"no_driving": bans, "recurring_no_driving": [], "opening_hours": []})
+    hours = {"opening_hours": [], "applied_hours": location.opening_hours or location.applied_hours}
+    return location.model_copy(update={"no_driving": bans, "recurring_no_driving": [], **hours})
 
 
 def _within_hours(

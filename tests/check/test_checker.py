@@ -257,7 +257,7 @@ def test_warns_of_a_delivery_that_no_fare_fits():
     problem = copy.deepcopy(PROBLEM)
     problem["locations"][2]["area"] = "USSR"
     [warning] = Checker().warnings(Problem.parse(problem), Plan.parse(PLAN).routes)
-    assert "No fare fits a trip to 'C'" in warning
+    assert "No fare fits a trip to location C" in warning
 
 
 def clock_kinds(hours, steps, start=0):

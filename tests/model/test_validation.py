@@ -207,8 +207,8 @@ def test_a_written_plan_says_null_only_for_the_bound_and_the_gap():
         Plan.parse(written | {"routes": [{"driver": "D", "cost": 0}]})
 
 
-def test_the_format_page_names_every_field_and_every_kind_of_violation():
-    page = (Path(__file__).parents[2] / "docs" / "format.md").read_text()
+def test_the_format_pages_name_every_field_and_every_kind_of_violation():
+    page = "".join((Path(__file__).parents[2] / "docs" / name).read_text() for name in ("format.md", "hours.md"))
     records = [each for each in vars(model).values() if hasattr(each, "model_fields")]
     names = {name.rstrip("_") for record in records for name in record.model_fields} | set(Kind)
     assert [name for name in names if not re.search(rf'[`"][^`"\n]*\b{name}\b', page)] == []
