@@ -4,9 +4,12 @@ At a release, store its schema with `python -m tests.contract.compatibility`.
 """
 
 import json
+import re
 from pathlib import Path
 
 RELEASED = Path(__file__).with_name("openapi.json")
+# Null in a travel matrix (no road) comes back only to a fleet that sent it, which no client of 0.1.0 could.
+ONLY_IF_SENT = re.compile(r": 200\S*\.travel\.(distances|minutes)\[\]\[\] has another type$")
 UPPER = ("maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties")
 LOWER = ("minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties")
 
@@ -21,7 +24,7 @@ def breaking_changes(old, new):
     for name, operation in operations(old).items():
         changes = comparison.operation(operation, current[name]) if name in current else ["is gone"]
         found += [f"{name}: {change}" for change in changes]
-    return found
+    return [change for change in found if not ONLY_IF_SENT.search(change)]
 
 
 class _Comparison:

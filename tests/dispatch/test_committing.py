@@ -179,7 +179,7 @@ def test_far_off_dates_are_planned_like_any_others(fleet):
 
 def test_a_try_that_was_overtaken_does_not_count_as_its_idempotency_key_taking_effect(scene, monkeypatch):
     def overtaken_then_broken(*arguments):
-        monkeypatch.setattr(committing, "_timetable", None)
+        monkeypatch.setattr(committing, "timetable", None)
         with outside_claim():
             ok(scene.post("drivers/D1/delay", minutes=1))
         return timetable(*arguments)
@@ -187,8 +187,8 @@ def test_a_try_that_was_overtaken_does_not_count_as_its_idempotency_key_taking_e
     def accept():
         return scene.api.post("/v1/loads/L1/accept", headers={"Idempotency-Key": "once"})
 
-    timetable = committing._timetable
-    monkeypatch.setattr(committing, "_timetable", overtaken_then_broken)
+    timetable = committing.timetable
+    monkeypatch.setattr(committing, "timetable", overtaken_then_broken)
     assert accept().status_code == 500
     monkeypatch.undo()
     assert ok(accept())["truck"] == "D1"

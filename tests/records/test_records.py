@@ -171,7 +171,7 @@ def test_listed_commitments_outlast_a_put_that_leaves_them_out(scene):
 
     scene.send(drivers=[driver(aboard=["L1"])])
     assert scene.get("loads/L1")["status"] == "picked_up"
-    assert "is aboard" in refusal(scene.post("batch", drivers=[driver(aboard=[], committed=["L1"])]), 409)
+    assert "is aboard" in refusal(scene.post("batch", drivers=[driver(aboard=[], committed=[])]), 409)
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,9 @@ def export_workbook(caller: Reader, plan_id: PlanId = None) -> Response:
 
 @router.get("/plan.csv", response_class=Response, responses=files_of(CSV))
 def export_csv(
-    caller: Reader, table: Literal["stops", "routes", "unassigned", "summary"] = "stops", plan_id: PlanId = None
+    caller: Reader,
+    table: Literal["stops", "routes", "unassigned", "summary", "activities"] = "stops",
+    plan_id: PlanId = None,
 ) -> Response:
     """One of the workbook's tables."""
     return download(as_csv(TABLES[table](Timetable(*_planned(caller, plan_id)))), f"{table}.csv", CSV)

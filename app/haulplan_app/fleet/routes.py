@@ -8,10 +8,11 @@ from fastapi import APIRouter, Response
 from pydantic import Field, ValidationError
 from sqlalchemy import text
 
-from haulplan.model import Tariff, Travel, WorkRules
+from haulplan.model import Costs, Tariff, Travel, WorkRules
 from haulplan.model.errors import faults_of
 from haulplan_app.fleet import terms
 from haulplan_app.fleet.records.batch import upsert
+from haulplan_app.fleet.records.schemas import DEFAULT_COSTS
 from haulplan_app.fleet.store import set_operation, settings_document
 from haulplan_app.plumbing.access.auth import Manager, Reader
 from haulplan_app.plumbing.errors import declared, refused
@@ -59,6 +60,7 @@ class FleetSettings(Operation):
     work_rules: list[WorkRules] = Field([])
     tariffs: list[Tariff] = Field([])
     incompatible_goods: list[tuple[str, str]] = Field([])
+    default_costs: Costs | None = Field(None, description=DEFAULT_COSTS)
 
 
 class SettingsWritten(FleetSettings, Written):

@@ -5,12 +5,19 @@ from datetime import UTC, datetime
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
+from haulplan_app.fleet.records import undo_log
 from haulplan_app.fleet.terms import terms_of
 from haulplan_app.plumbing.events.writing import Write
 from haulplan_app.plumbing.fleet_settings import Operation
 from haulplan_app.plumbing.storage.tables import Fleet, Json
 
-_NO_TERMS: Json = {"distance_unit": "mi", "work_rules": [], "tariffs": [], "incompatible_goods": []}
+_NO_TERMS: Json = {
+    "distance_unit": "mi",
+    "work_rules": [],
+    "tariffs": [],
+    "incompatible_goods": [],
+    "default_costs": None,
+}
 
 
 def settings_of(session: Session, fleet_id: int) -> Operation:
@@ -41,4 +48,6 @@ def set_operation(change: Write, fields: Json) -> None:
         rescheduled = {"scheduled_until": datetime.now(UTC)} if changes.keys() & {"schedule", "timezone"} else {}
         change.session.execute(update(Fleet).where(Fleet.id == change.fleet_id).values(settings=stored, **rescheduled))
         change.settings = settings
+        old, new = ({name: sides[side] for name, sides in changes.items()} for side in (0, 1))
+        undo_log.note(change, undo_log.Edit("settings", "", old, new))
         change.record("settings.updated", fields=sorted(changes), changes=changes)

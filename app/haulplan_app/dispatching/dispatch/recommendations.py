@@ -1,7 +1,7 @@
 """What the plan recommends that is still open, and whether what a dispatcher saw still stands."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement, select
@@ -11,6 +11,7 @@ from haulplan_app.fleet.records import holding
 from haulplan_app.fleet.records.ledger import DriverEntry, Ledger
 from haulplan_app.planning.plans import store
 from haulplan_app.plumbing.errors import ApiError
+from haulplan_app.plumbing.events.writing import Write
 from haulplan_app.plumbing.storage.tables import PlanRow, RouteRow
 
 
@@ -21,11 +22,13 @@ class Tour:
     driver: str
     loads: list[str]
     plan_id: int | None = None
+    reserve: bool = False
+    first: bool = False  # ahead of the loads that the truck has yet to pick up
+    tell: Callable[[Write], None] | None = None  # records what was done to free the loads
 
 
 def for_load(ledger: Ledger, id: str, request: AcceptLoad) -> Tour:
-    load, unit = holding.find_load(ledger, id)
-    if reason := f"Load {id!r} is already committed to {unit.truck!r}." if unit else holding.why_not_free(load):
+    if reason := _why_not_open(ledger, id, may_be_reserved=not request.reserve):
         raise ApiError(409, reason)
     seen, latest = _plans(ledger, request.plan_id)
     hauling = RouteRow.loads.contains([id])
@@ -37,9 +40,11 @@ def for_load(ledger: Ledger, id: str, request: AcceptLoad) -> Tour:
         raise ApiError(409, f"Plan {seen.id} does not recommend load {id!r}{named}: {instead}.")
     tour = min(wanted, key=lambda tour: tour.loads.index(id))
     earlier = tour.loads[: tour.loads.index(id)]
+    if earlier and request.reserve:
+        return _still_standing(ledger, Tour(tour.driver, [id], latest.id, reserve=True), seen, latest)
     if earlier and not request.with_earlier:
         detail = f"Driver {tour.driver!r} hauls {_listed(earlier)} before {id!r}. Accept those first"
-        raise ApiError(409, f"{detail}, or all at once with `with_earlier`.")
+        raise ApiError(409, f"{detail}, or all at once with `with_earlier`, or hold this one with `reserve`.")
     return _still_standing(ledger, Tour(tour.driver, [*earlier, id], latest.id), seen, latest)
 
 
@@ -52,6 +57,13 @@ def for_driver(ledger: Ledger, name: str, request: AcceptTour) -> Tour:
         if (loads := next(filter(None, tours), None)) is None:
             raise ApiError(409, f"Plan {seen.id} recommends nothing for {name!r} that can still be committed.")
     return _still_standing(ledger, Tour(name, loads, latest.id), seen, latest)
+
+
+def _why_not_open(ledger: Ledger, name: str, *, may_be_reserved: bool) -> str | None:
+    load, unit = holding.find_load(ledger, name)
+    if unit is None or unit.status == "delivered":
+        return holding.why_not_free(load) if unit is None else f"Load {name!r} is delivered."
+    return None if unit.reserved and may_be_reserved else f"Load {name!r} is already committed to {unit.truck!r}."
 
 
 def _plans(ledger: Ledger, plan_id: int | None) -> tuple[PlanRow, PlanRow]:
@@ -85,7 +97,9 @@ def _not_taken(
 ) -> list[list[str]]:
     if truck := driver.truck(name):
         loads = ledger.loads.among(base for pickup in routes[0] for base in holding.bases(pickup)).values()
-        held = [(load.id, unit) for load in loads for unit in load.state.units if unit.truck == name]
+        held = [
+            (load.id, unit) for load in loads for unit in load.state.units if unit.truck == name and not unit.reserved
+        ]
         # A unit of a batch that was committed after the plan was made is still in it under the batch's id.
         taken = Counter(load if unit.revision > plan.revision else unit.name for load, unit in held)
         left = []
@@ -103,11 +117,11 @@ def _not_taken(
 
 
 def _still_standing(ledger: Ledger, tour: Tour, seen: PlanRow, latest: PlanRow) -> Tour:
-    loads = ledger.loads.among(tour.loads)
+    loads = ledger.loads.among(base for name in tour.loads for base in holding.bases(name))
     for name in tour.loads:
-        if name not in loads:
+        if loads.keys().isdisjoint(holding.bases(name)):
             raise ApiError(409, f"The recommendation is stale: there is no load {name!r} to commit.")
-        if reason := holding.why_not_free(loads[name]):
+        if reason := _why_not_open(ledger, name, may_be_reserved=True):
             raise ApiError(409, reason)
     driver = holding.find_driver(ledger, tour.driver)
     for entry in (driver, *loads.values()):
@@ -116,7 +130,7 @@ def _still_standing(ledger: Ledger, tour: Tour, seen: PlanRow, latest: PlanRow) 
                 409, f"The recommendation is stale: {entry.noun} {entry.id!r} has changed since it was made."
             )
     now = [each.loads for each in _open_tours(ledger, latest, RouteRow.driver == tour.driver)]
-    if not any(route[: len(tour.loads)] == tour.loads for route in now):
+    if not any(tour.loads[0] in route if tour.reserve else route[: len(tour.loads)] == tour.loads for route in now):
         instead = _listed(now[0]) if now and now[0] else "nothing more"
         detail = f"plan {latest.id} recommends {instead} for {tour.driver!r}, not {_listed(tour.loads)}"
         raise ApiError(409, f"The recommendation is stale: {detail}.")

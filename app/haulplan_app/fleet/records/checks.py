@@ -2,15 +2,17 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import text
 
 from haulplan.model import Driver, Fault, Load, Location, Travel
 from haulplan.model.fields import Path
 from haulplan.model.recurrence import LONGEST_HORIZON, shift_ids
-from haulplan.model.references import Faults, clock_faults, opening_hours_faults, references
+from haulplan.model.references import Faults, clock_faults, opening_hours_faults, references, time_off_faults
+from haulplan.model.work_rules import extension_faults
 from haulplan_app.fleet.records.holding import bases, work_faults
-from haulplan_app.fleet.records.ledger import DriverEntry, Ledger
+from haulplan_app.fleet.records.ledger import HELD, DriverEntry, Ledger
 from haulplan_app.fleet.records.schemas import Batch
 from haulplan_app.fleet.records.state import FINISHED, NUMBERED
 from haulplan_app.fleet.terms import Terms
@@ -56,9 +58,11 @@ class Checker:
         if isinstance(record, Driver) and record.hours and (rules := self.terms.rules.get(record.hours.rules)):
             yield from clock_faults(record, rules)
         if isinstance(record, Driver):
-            for field in ("aboard", "committed"):
+            if record.time_off:
+                yield from time_off_faults(record, {name: entry.record for name, entry in self.locations.items()})
+            for field in HELD:
                 for index, name in enumerate(getattr(record, field)):
-                    if record.bound.count(name) > 1:
+                    if record.held.count(name) > 1:
                         yield (field, index), f"load {name!r} is listed twice"
         if isinstance(record, Load) and len(choices := record.pickup.locations) > 1:
             places = {name: self.locations[name].record for name in choices if name in self.locations}
@@ -90,6 +94,10 @@ def name_faults(ledger: Ledger, record: Driver | Load) -> Faults:
 def batch_faults(ledger: Ledger, terms: Terms, batch: Batch) -> Iterator[Fault]:
     checker = Checker(ledger, terms, [batch.travel, *batch.drivers, *batch.loads])
     yield from (Fault.at(("travel", *path), cause) for path, cause in checker.faults(batch.travel))
+    if "work_rules" in batch.model_fields_set:
+        yield from _extension_faults(terms, batch)
+    if (costs := terms.default_costs) and costs.tariff is not None and costs.tariff not in checker.known["tariffs"]:
+        yield Fault.at(("default_costs", "tariff"), f"there is no tariff {costs.tariff!r}")
     for field in ("distances", "minutes"):
         matrix, size = getattr(batch.travel, field), len(terms.matrix_order)
         if matrix is not None and {len(matrix), *map(len, matrix)} != {size}:
@@ -100,6 +108,15 @@ def batch_faults(ledger: Ledger, terms: Terms, batch: Batch) -> Iterator[Fault]:
         for index, record in enumerate(getattr(batch, kind)):
             faults = [*checker.faults(record), *(() if kind == "locations" else name_faults(ledger, record))]
             yield from (Fault.at((kind, index, *path), cause) for path, cause in faults)
+
+
+def _extension_faults(terms: Terms, batch: Batch) -> Iterator[Fault]:
+    """The batch's rule sets come first, so that their pointers hold. They may break one that is stored."""
+    sent = {rules.id for rules in batch.work_rules}
+    every = [*batch.work_rules, *(rules for rules in terms.model.work_rules if rules.id not in sent)]
+    for path, cause in extension_faults(every):
+        name = every[int(path[1])].id
+        yield Fault.at(path, cause) if name in sent else Fault.at(path[:1], f"would break the stored {name!r}: {cause}")
 
 
 def horizon_faults(ledger: Ledger, batch: Batch, now: datetime) -> Iterator[Fault]:
@@ -128,13 +145,16 @@ def refuse_if_stored_records_break(ledger: Ledger, terms: Terms) -> None:
     """After a change that any record may depend on: to the terms, or to a location's opening hours."""
     drivers = ledger.drivers.every().values()
     loads = [load for load in ledger.loads.every().values() if load.status not in FINISHED]
-    checker = Checker(ledger, terms, [entry.record for entry in (*drivers, *loads)])  # type: ignore[attr-defined]
-    for entries in (ledger.locations.every().values(), drivers, loads):
-        for entry in entries:
-            for path, cause in checker.faults(entry.record):
-                field = ".".join(map(str, path))
-                raise ApiError(409, f"This would break the stored {entry.noun} {entry.id!r} ({field}: {cause}).")
+    refuse_if_these_break(ledger, terms, [*ledger.locations.every().values(), *drivers, *loads])
     refuse_if_work_breaks(ledger, terms, drivers)
+
+
+def refuse_if_these_break(ledger: Ledger, terms: Terms, entries: Collection[Any]) -> None:
+    checker = Checker(ledger, terms, [entry.record for entry in entries])
+    for entry in entries:
+        for path, cause in checker.faults(entry.record):
+            field = ".".join(map(str, path))
+            raise ApiError(409, f"This would break the stored {entry.noun} {entry.id!r} ({field}: {cause}).")
 
 
 def refuse_if_work_breaks(ledger: Ledger, terms: Terms, drivers: Collection[DriverEntry]) -> None:

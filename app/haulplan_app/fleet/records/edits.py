@@ -1,20 +1,29 @@
 """What a new body means for what has already happened to a record."""
 
-from haulplan.model import Driver
-from haulplan_app.fleet.records import holding
-from haulplan_app.fleet.records.driver_edits import carry_over_driver as carry_over_driver
-from haulplan_app.fleet.records.ledger import DriverEntry, Ledger, LoadEntry
+from typing import Any
+
+from haulplan_app.fleet.records.ledger import Ledger, LoadEntry
+from haulplan_app.fleet.records.rows import Kind
 from haulplan_app.plumbing.errors import ApiError
+from haulplan_app.plumbing.storage.tables import Json
+
+PAPERWORK = {"revenue", "customer", "references", "notes"}
 
 
 def carry_over_load(after: LoadEntry) -> None:
     units, name = after.state.units, after.id
+    for relay in after.state.relays[-1:]:
+        if after.forecast or after.sent.quantity > 1:
+            raise ApiError(409, f"Load {name!r} has been handed over, so it stays a single, real load.")
+        if relay.stops_done >= len(after.sent.stops):
+            raise ApiError(409, f"Load {name!r} makes {relay.stops_done} stops before its relay; `via` must list them.")
+    if after.uncommitted < 0:
+        taken = after.sent.quantity - after.uncommitted
+        raise ApiError(409, f"{taken} units of load {name!r} are committed or done; its quantity cannot be less.")
     if not units:
         return
     if after.forecast:
         raise ApiError(409, f"Load {name!r} has been committed, so it cannot become a forecast.")
-    if after.uncommitted < 0:
-        raise ApiError(409, f"{len(units)} units of load {name!r} are committed or done; its quantity cannot be less.")
     if after.uncommitted and units[0].name == name:
         raise ApiError(409, f"Load {name!r} was committed as a single load. Send the others under an id of their own.")
     for unit in after.state.open_units:
@@ -29,35 +38,36 @@ def carry_over_load(after: LoadEntry) -> None:
         ]
 
 
-def hold_as_listed(ledger: Ledger, driver: DriverEntry, sent: Driver, revision: int) -> tuple[list[str], list[str]]:
-    """Make the driver hold what its `aboard` and `committed` list. Returns the loads newly committed, and picked up.
+def merge_patch(target: Any, patch: Any) -> Any:
+    """RFC 7396."""
+    if not isinstance(patch, dict):
+        return patch
+    merged = dict(target) if isinstance(target, dict) else {}
+    for field, value in patch.items():
+        if value is None and field in merged:
+            del merged[field]
+        else:  # a null for a field that is not there goes on to be checked, so that a misspelt one is refused
+            merged[field] = merge_patch(merged.get(field), value)
+    return merged
 
-    A list that is left out stays as it is, and none can take a load away.
-    """
-    truck = driver.truck(driver.id)
-    was_aboard, was_committed = (truck.aboard, truck.committed) if truck else ([], [])
-    aboard = sent.aboard if "aboard" in sent.model_fields_set else was_aboard
-    committed = [name for name in was_committed if name not in aboard]
-    committed = sent.committed if "committed" in sent.model_fields_set else committed
-    if (set(aboard), committed) == (set(was_aboard), was_committed):
-        return [], []
-    for name in was_aboard:
-        if name not in aboard or name in committed:
-            raise ApiError(409, f"Load {name!r} is aboard {driver.id!r}. Report its delivery, or release it.")
-    for name in was_committed:
-        if name not in aboard and name not in committed:
-            raise ApiError(409, f"Load {name!r} is committed to {driver.id!r}. Only a manager's release frees it.")
 
-    truck = holding.take_truck(ledger, driver, driver.id, revision)
-    order, newly_committed, picked_up = {}, [], []
-    for place, name in enumerate([*aboard, *committed]):
-        load, unit = holding.find_load(ledger, name)
-        if unit is None or name not in (*was_aboard, *was_committed):
-            unit = holding.commit(ledger, load, driver, truck, revision)
-            newly_committed.append(load.id)
-        if place < len(aboard) and unit.status == "committed":
-            holding.advance(ledger, load, unit, 1)
-            picked_up.append(load.id)
-        order[unit.name] = place
-    truck.work.sort(key=lambda job: order[job.unit])
-    return newly_committed, picked_up
+def merged_onto_stored(ledger: Ledger, kind: Kind, patches: list[Any]) -> list[Any]:
+    """Each patch as a whole record. A driver's `home: null` is an open route, so it stays."""
+    ids = [patch["id"] if isinstance(patch, dict) and isinstance(patch.get("id"), str) else "" for patch in patches]
+    stored = ledger.shelf(kind).among(ids)
+    return [
+        merge_patch(stored[id].body, patch) | ({"home": None} if patch.get("home", "") is None else {})
+        if id in stored
+        else patch
+        for id, patch in zip(ids, patches, strict=True)
+    ]
+
+
+def may_replace(before: LoadEntry, body: Json, *, is_correction: bool) -> bool:
+    """What was hauled is never overwritten. Its paperwork can be corrected, and a batch can grow."""
+    if before.status != "delivered":
+        return True
+    differing = {field for field in before.body | body if before.body.get(field) != body.get(field)}
+    if 1 < before.sent.quantity < body.get("quantity", 1) and not before.state.is_closed:
+        differing.discard("quantity")
+    return differing <= (PAPERWORK if is_correction else set())

@@ -1,14 +1,25 @@
 """Who holds which load. A unit and its truck each name the other, and only these functions change either side."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from itertools import count
+from typing import NamedTuple
 
 from haulplan.model import Driver
 from haulplan.model.recurrence import shift_ids
 from haulplan.model.references import commitment_faults
-from haulplan_app.fleet.records.ledger import DriverEntry, Ledger, LoadEntry, Shelf
-from haulplan_app.fleet.records.state import NUMBERED, Job, Truck, Unit
+from haulplan_app.fleet.records.ledger import HELD, DriverEntry, Ledger, LoadEntry, Shelf
+from haulplan_app.fleet.records.state import FINISHED, NUMBERED, How, Unit
+from haulplan_app.fleet.records.trucks import Job, Truck
 from haulplan_app.plumbing.errors import ApiError
+
+
+class Occasion(NamedTuple):
+    """When and how loads are committed."""
+
+    revision: int
+    now: datetime
+    how: How
 
 
 def bases(name: str) -> list[str]:
@@ -30,6 +41,24 @@ def find_load(ledger: Ledger, name: str) -> tuple[LoadEntry, Unit | None]:
     raise ApiError(404, f"There is no load {name!r}.")
 
 
+def committed_unit(ledger: Ledger, name: str) -> tuple[LoadEntry, Unit]:
+    """The one unit that a name stands for, delivered or not."""
+    load, unit = find_load(ledger, name)
+    if unit is not None:
+        return load, unit
+    if load.state.units:
+        names = ", ".join(repr(unit.name) for unit in (load.state.open_units or load.state.units)[:5])
+        raise ApiError(409, f"Load {name!r} is a batch. Name one of its committed units, such as {names}.")
+    raise ApiError(409, f"Load {name!r} is {load.status}; no driver holds it.")
+
+
+def held_unit(ledger: Ledger, name: str) -> tuple[LoadEntry, Unit]:
+    load, unit = committed_unit(ledger, name)
+    if unit.status == "delivered":
+        raise ApiError(409, f"Load {name!r} is delivered; no driver holds it.")
+    return load, unit
+
+
 def find_driver(ledger: Ledger, name: str) -> DriverEntry:
     """The driver that a name stands for: its own id, one of its shifts, or one of its trucks."""
     for driver in ledger.drivers.among(bases(name)).values():
@@ -41,6 +70,11 @@ def find_driver(ledger: Ledger, name: str) -> DriverEntry:
 def _unused_name(base: str, taken: set[str], shelf: Shelf[DriverEntry] | Shelf[LoadEntry]) -> str:
     names = (f"{base}{NUMBERED}{number}" for number in count(1))
     return next(name for name in names if name not in taken and shelf.get(name) is None)
+
+
+def next_unit_name(ledger: Ledger, load: LoadEntry) -> str:
+    taken = {unit.name for unit in load.state.units} | load.state.split_off.keys()
+    return load.id if load.sent.quantity == 1 else _unused_name(load.id, taken, ledger.loads)
 
 
 def take_truck(ledger: Ledger, driver: DriverEntry, name: str, revision: int) -> Truck:
@@ -66,23 +100,38 @@ def why_not_free(load: LoadEntry) -> str | None:
         return None
     if load.status == "forecast":
         return f"Load {load.id!r} is only a forecast. Remove its `forecast` once it is real."
-    if load.status in ("cancelled", "delivered"):
+    if load.status in FINISHED:
         return f"Load {load.id!r} is {load.status}."
     holders = ", ".join(sorted({repr(unit.truck) for unit in load.state.open_units})[:5])
-    return f"Load {load.id!r} is already committed to {holders}. Only a release from a manager's key frees it."
+    return f"Load {load.id!r} is already committed to {holders}. Only a manager can move or release it."
 
 
-def commit(ledger: Ledger, load: LoadEntry, driver: DriverEntry, truck: Truck, revision: int) -> Unit:
-    """Give one unit of a load to a truck, after the work that it has."""
+def commit(
+    ledger: Ledger, load: LoadEntry, driver: DriverEntry, truck: Truck, occasion: Occasion, *, reserve: bool = False
+) -> Unit:
+    """Give one unit of a load to a truck: after the work that it has, or with `reserve` at any place in its route."""
     if reason := why_not_free(load):
         raise ApiError(409, reason)
-    taken = {unit.name for unit in load.state.units}
-    name = load.id if load.record.quantity == 1 else _unused_name(load.id, taken, ledger.loads)
-    load.state.units.append(unit := Unit(name=name, driver=driver.id, truck=truck.name, revision=revision))
+    name = next_unit_name(ledger, load)
+    unit = Unit(name=name, driver=driver.id, truck=truck.name, revision=occasion.revision, how=occasion.how)
+    load.state.units.append(unit)
     truck.work.append(Job(load=load.id, unit=name))
+    queue(ledger, load, unit, occasion.now, reserve=reserve)
+    return unit
+
+
+def queue(
+    ledger: Ledger, load: LoadEntry, unit: Unit, now: datetime | None, *, reserve: bool = False, first: bool = False
+) -> None:
+    """Put a unit that its truck has yet to pick up last among the truck's work, or first, or among its reserved."""
+    driver, truck = holder(ledger, unit)
+    job = next(job for job in truck.work if job.unit == unit.name)
+    truck.work.remove(job)
+    truck.work.insert(0 if first else len(truck.work), job)
+    job.reserved = unit.reserved = reserve
+    job.accepted_at = now or job.accepted_at
     ledger.loads.put(load)
     ledger.drivers.put(driver)
-    return unit
 
 
 def holder(ledger: Ledger, unit: Unit) -> tuple[DriverEntry, Truck]:
@@ -94,9 +143,16 @@ def holder(ledger: Ledger, unit: Unit) -> tuple[DriverEntry, Truck]:
 
 
 def advance(ledger: Ledger, load: LoadEntry, unit: Unit, stops_done: int) -> None:
-    """Note that a unit has left this many of its stops behind. It never goes back."""
+    """Note that a unit has left this many of its stops behind. It never goes back.
+
+    Any word of a reserved unit makes it the truck's next, and freight that has left a relay must have got there.
+    """
+    if unit.reserved:
+        queue(ledger, load, unit, None, first=True)
     if stops_done <= unit.stops_done or unit.status == "delivered":
         return
+    for leg in open_legs(ledger, load):
+        advance(ledger, leg, leg.state.units[0], len(leg.record.stops))
     driver, truck = holder(ledger, unit)
     job = next(job for job in truck.work if job.unit == unit.name)
     unit.stops_done = stops_done
@@ -109,6 +165,13 @@ def advance(ledger: Ledger, load: LoadEntry, unit: Unit, stops_done: int) -> Non
         truck.trips += not truck.aboard
     ledger.loads.put(load)
     ledger.drivers.put(driver)
+
+
+def open_legs(ledger: Ledger, load: LoadEntry) -> list[LoadEntry]:
+    """The loads that stand for its way to a relay, while a truck holds them."""
+    return [
+        leg for leg in ledger.loads.among(relay.leg for relay in load.state.relays).values() if leg.state.open_units
+    ]
 
 
 def free(ledger: Ledger, load: LoadEntry, unit: Unit) -> None:
@@ -124,7 +187,7 @@ def work_faults(ledger: Ledger, driver: Driver, truck: Truck, incompatible: list
     """Why the truck cannot carry what it holds: equipment, capacity, goods."""
     held = ledger.loads.among(job.load for job in truck.work)
     units = {job.unit: held[job.load].record.model_copy(update={"quantity": 1}) for job in truck.work}
-    laden = driver.model_copy(update={"aboard": truck.aboard, "committed": truck.committed})
+    laden = driver.model_copy(update={field: getattr(truck, field) for field in HELD})
     return (cause for _, cause in commitment_faults(laden, units, incompatible))
 
 
@@ -132,5 +195,15 @@ def withdraw(ledger: Ledger, load: LoadEntry) -> None:
     """Free the trucks of a load that will not be hauled after all. Freight that is aboard cannot just vanish."""
     for unit in load.state.open_units:
         if unit.status == "picked_up":
-            raise ApiError(409, f"Load {unit.name!r} is aboard {unit.truck!r}. Report its delivery, or release it.")
+            way_out = "Report its delivery, hand it over, or release it."
+            raise ApiError(409, f"Load {unit.name!r} is aboard {unit.truck!r}. {way_out}")
         free(ledger, load, unit)
+
+
+def split_off(ledger: Ledger, batch: LoadEntry, name: str, quantity: int, revision: int) -> LoadEntry:
+    """Make a load of its own, `name`, of some uncommitted units of a batch. Sending the batch again leaves it be."""
+    part = LoadEntry(name, batch.body | {"id": name, "quantity": quantity}, {}, edited=revision)
+    batch.state.split_off[name] = quantity
+    ledger.loads.put(batch)
+    ledger.loads.put(part)
+    return part

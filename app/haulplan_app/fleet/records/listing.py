@@ -16,15 +16,29 @@ _PICKUP_WINDOW = """(coalesce(body->'pickup'->'windows', '[]') = '[]' OR EXISTS 
     SELECT FROM jsonb_array_elements(body->'pickup'->'windows') AS span WHERE coalesce({}, true)))"""
 
 
+def contains(*texts: str) -> str:
+    """SQL for whether one of these expressions holds `:search`, in any letter case."""
+    return f"""strpos(lower(concat_ws(' ', {", ".join(texts)}) COLLATE "default"), lower(:search)) > 0"""
+
+
+_NAMED = contains("id", "body->>'name'", "body->>'address'", "body->>'phone'")
+REFERENCES = "(SELECT string_agg(key || ' ' || value, ' ') FROM jsonb_each_text(body->'references'))"
+FOUND_DRIVERS = f"ARRAY(SELECT id FROM drivers WHERE fleet_id = :fleet AND {_NAMED})"
+_LOAD_IS_FOUND = f"""({contains("id", "body->>'customer'", REFERENCES, "state->'closing'->>'carrier'")}
+    OR jsonb_path_query_array(state, '$.units[*].driver') ?| {FOUND_DRIVERS}
+    OR jsonb_path_query_array(jsonb_build_array(body->'pickup', body->'via', body->'delivery'), '$[*].location[*]')
+        ?| ARRAY(SELECT id FROM locations WHERE fleet_id = :fleet AND {_NAMED}))"""
+
+
 class Listing(Body):
     limit: int = Field(100, ge=1, le=1000, description="The most items to return.")
     after: Name | None = Field(None, description="The `next` of the page before.")
-    search: Name | None = Field(None, description="Part of the id or the name, in any letter case.")
+    search: Name | None = Field(None, description="Part of the id, name, address or phone, in any letter case.")
     changed_since: Serial | None = Field(None, description="Only those changed after this revision.")
 
     conditions: ClassVar[dict[str, str]] = {
         "after": "id > :after",
-        "search": "strpos(lower(concat_ws(' ', id, body->>'name') COLLATE \"default\"), lower(:search)) > 0",
+        "search": _NAMED,
         "changed_since": "revision > :changed_since",
     }
 
@@ -42,6 +56,10 @@ class DriverListing(Listing):
 
 
 class LoadListing(Listing):
+    search: Name | None = Field(
+        None, description="Part of its id, customer, references, carrier, driver or places, in any letter case."
+    )
+    customer: Name | None = Field(None, description="The customer's whole name.")
     status: list[LoadStatus] | None = Field(None, description="Repeat it to ask for several.")
     driver: Name | None = Field(None, description="Only those committed to, or delivered by, this driver.")
     pickup: Name | None = Field(None, description="A location's id.")
@@ -51,6 +69,8 @@ class LoadListing(Listing):
     pickup_until: Moment | None = Field(None, description="Only those that can be picked up then or earlier.")
 
     conditions = Listing.conditions | {
+        "search": _LOAD_IS_FOUND,
+        "customer": "body->>'customer' = :customer",
         "status": "state->>'status' = ANY(:status)",
         "driver": "state->'units' @> jsonb_build_array(jsonb_build_object('driver', CAST(:driver AS text)))",
         "pickup": "body->'pickup'->'location' ? :pickup",

@@ -40,13 +40,17 @@ Patch = Annotated[
         examples=[{"notes": "Call ahead"}],
     ),
 ]
+_DELIVERED = (
+    "Load {!r} has been delivered, and stays as it was hauled. Send a new load under an id of its own, or DELETE this "
+    "one first: it stays in the results. PATCH corrects its revenue, customer, references and notes."
+)
 
 
 def _etag(entry: Entry) -> str:
     return f'"{entry.revision}"'
 
 
-def _answer(entry: Entry, status: int = 200, **instead: int) -> Response:
+def _answer(entry: Entry, status: int = 200, **instead: object) -> Response:
     return json_response(entry.shown() | instead, status, {"ETag": _etag(entry)})
 
 
@@ -60,18 +64,6 @@ def _check_preconditions(entry: Entry | None, if_match: str | None, if_none_matc
         raise ApiError(412, "The record already exists.")
 
 
-def merge_patch(target: Any, patch: Any) -> Any:
-    if not isinstance(patch, dict):
-        return patch
-    merged = dict(target) if isinstance(target, dict) else {}
-    for field, value in patch.items():
-        if value is None and field in merged:
-            del merged[field]
-        else:  # a null for a field that is not there goes on to be checked, so that a misspelt one is refused
-            merged[field] = merge_patch(merged.get(field), value)
-    return merged
-
-
 async def _store(
     caller: Caller, kind: Kind, id: str, body: Json, *, patch: bool, conditions: tuple[str | None, str | None]
 ) -> Response:
@@ -80,12 +72,13 @@ async def _store(
 
     def store(change: Write, ledger: Ledger) -> Response:
         shelf = ledger.shelf(kind)
-        before, record = shelf[id] if patch else shelf.get(id), body
+        before = shelf[id] if patch else shelf.get(id)
         _check_preconditions(before, *conditions)
-        if patch and before:
-            record = merge_patch(before.body, body) | ({"home": None} if body.get("home", "") is None else {})
-        upsert(change, {kind: [record | {"id": id}]}, within=f"/{kind}/0", ledger=ledger)
-        return _answer(shelf[id], 200 if before else 201, revision=change.revision)
+        result = upsert(change, {kind: [body | {"id": id}]}, within=f"/{kind}/0", ledger=ledger, merge=patch)
+        if result.not_stored:
+            raise ApiError(409, _DELIVERED.format(id))
+        warnings = {"warnings": result.notes} if result.finished else {}
+        return _answer(shelf[id], 200 if before else 201, revision=change.revision, **warnings)
 
     return await write_in_group(caller, About(kind, id, body), store)
 
@@ -148,10 +141,17 @@ def list_loads(caller: Reader, query: Annotated[listing.LoadListing, Query()]) -
 
 
 @router.post("/batch", tags=["batch"])
-def post_batch(caller: Dispatcher, body: Annotated[Batch, AS_SENT, Body()]) -> BatchResult:
+def post_batch(
+    caller: Dispatcher,
+    body: Annotated[Batch, AS_SENT, Body()],
+    merge: Annotated[bool, Query(description="Each record is a merge patch to the stored one of its id.")] = False,
+    skip_stale: Annotated[
+        bool, Query(description="Pass over, with a note, a driver's lists that contradict what has happened.")
+    ] = False,
+) -> BatchResult:
     """Upsert any part of a problem document, all or nothing. Sending the same again changes nothing."""
     with write(caller) as change:
-        return upsert(change, as_object(body))
+        return upsert(change, as_object(body), merge=merge, skip_stale=skip_stale)
 
 
 _add_routes("locations", "location", LocationIn, LocationOut)

@@ -8,6 +8,8 @@ import orjson
 from sqlalchemy import TextClause, text
 from sqlalchemy.orm import Session
 
+from haulplan_app.fleet.records import past, undo_log
+from haulplan_app.fleet.records.undo_log import Edit
 from haulplan_app.plumbing.storage.tables import Json
 
 Kind = Literal["locations", "drivers", "loads"]
@@ -64,8 +66,13 @@ class Rows:
         self._session.connection().execute(_upsert(kind), values)
 
     def delete(self, kind: Kind, ids: Collection[str]) -> None:
-        statement = text(f"DELETE FROM {kind} WHERE fleet_id = :fleet AND id = ANY(:ids)")
+        """What was hauled or closed of a load is kept among the past loads."""
+        plain = text(f"DELETE FROM {kind} WHERE fleet_id = :fleet AND id = ANY(:ids)")
+        statement = past.DELETE_LOADS if kind == "loads" else plain
         self._session.connection().execute(statement, {"fleet": self.fleet_id, "ids": list(ids)})
+
+    def log(self, revision: int, edits: Sequence[Edit]) -> None:
+        undo_log.append(self._session, [undo_log.entry(self.fleet_id, revision, edits)])
 
 
 class BufferedRows(Rows):
@@ -81,6 +88,7 @@ class BufferedRows(Rows):
         self._known: dict[Kind, dict[str, bytes | None]] = {kind: {} for kind in get_args(Kind)}
         self._unsaved: dict[Kind, dict[str, bytes]] = {kind: {} for kind in get_args(Kind)}
         self._deleted: dict[Kind, set[str]] = {kind: set() for kind in get_args(Kind)}
+        self._unlogged: list[Json] = []
         self.changes = 0  # calls that may have changed something
 
     def session(self) -> Session:
@@ -106,10 +114,14 @@ class BufferedRows(Rows):
 
     def delete(self, kind: Kind, ids: Collection[str]) -> None:
         self.changes += 1
+        if any(name in self._unsaved[kind] for name in ids):  # a past load is kept as it was last saved
+            self.flush()
         for name in ids:
             self._known[kind][name] = None
-            self._unsaved[kind].pop(name, None)
             self._deleted[kind].add(name)
+
+    def log(self, revision: int, edits: Sequence[Edit]) -> None:
+        self._unlogged.append(undo_log.entry(self.fleet_id, revision, edits))
 
     def flush(self) -> None:
         """Deletions go first: a record that was deleted and sent again is a new arrival."""
@@ -120,3 +132,6 @@ class BufferedRows(Rows):
             if unsaved:
                 self._stored.save(kind, [orjson.loads(row) for row in unsaved.values()])
                 unsaved.clear()
+        if self._unlogged:
+            undo_log.append(self._session, self._unlogged)
+            self._unlogged = []

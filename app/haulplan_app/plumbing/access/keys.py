@@ -2,10 +2,11 @@
 
 import hashlib
 import secrets
+from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 from typing import Literal, get_args
 
-from sqlalchemy import delete
+from sqlalchemy import delete, func, update
 from sqlalchemy.orm import Session
 
 from haulplan_app.plumbing.storage.tables import ApiKey, Fleet, Planning, SignIn, Terms
@@ -15,6 +16,9 @@ ROLES: tuple[Role, ...] = get_args(Role)  # weakest first: each may do all that 
 REMEMBERED_S = 0.2  # by an API process, that a key works. Whatever ends a key waits this long before it says so
 LINK_LIFE = timedelta(hours=24)
 SESSION_LIFE = timedelta(days=30)
+# The `revoked_at` of a key that a restore has suspended. Unlike a revoked key, the operator can resume it.
+SUSPENDED = datetime(1970, 1, 1, tzinfo=UTC)
+NOT_REVOKED = ApiKey.revoked_at.is_(None) | (ApiKey.revoked_at == SUSPENDED)
 
 
 def digest(secret: str) -> bytes:
@@ -40,6 +44,15 @@ def create_key(session: Session, fleet_id: int, name: str, role: str, secret: st
     session.add(key)
     session.flush()
     return key, secret
+
+
+def revoke_links(session: Session, fleet_id: int, drivers: Iterable[str]) -> None:
+    """End the links of drivers who are being removed, so that nobody who is given the id later is seen through one."""
+    ids = list(drivers)
+    # A link for a shift or a truck names it as plans do: `day#2~1`.
+    theirs = ApiKey.driver.in_(ids) | func.regexp_replace(ApiKey.driver, "(#[0-9]+)?(~[0-9]+)?$", "").in_(ids)
+    working = update(ApiKey).where(ApiKey.fleet_id == fleet_id, NOT_REVOKED, theirs)
+    session.execute(working.values(revoked_at=func.now()), execution_options={"synchronize_session": False})
 
 
 def create_sign_in(session: Session, key_id: int) -> str:

@@ -85,6 +85,8 @@ class ApiKey(Base):
     revoked_at: Mapped[datetime | None]
     # A key made by a sign-in link works only while the key that the link was made for does.
     parent_id: Mapped[int | None] = mapped_column(ForeignKey("api_keys.id", ondelete="CASCADE"))
+    # For a driver's link, whose role is `driver`: the driver or truck that it shows.
+    driver: Mapped[str | None]
 
 
 class SignIn(Base):
@@ -165,6 +167,8 @@ class Event(Base):
     loads: Mapped[list[str]]
     drivers: Mapped[list[str]]
     data: Mapped[Json]
+    # The revision that undid it, while that stands.
+    undone_by: Mapped[int | None]
 
 
 class Planning(Base):

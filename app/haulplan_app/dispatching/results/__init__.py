@@ -1,0 +1,1 @@
+"""How the fleet did: past loads, and their figures by day, driver and customer."""
