@@ -11,6 +11,7 @@ WORKDIR /home/haulplan
 ENV PATH=/opt/haulplan/bin:$PATH HAULPLAN_DATA=/data
 # Kernels are compiled for the builder's processor. On another model, a worker compiles them again when it starts.
 RUN python -c "from haulplan.startup.warmup import warm_up; warm_up()"
+VOLUME /data
 EXPOSE 8000
 ENTRYPOINT ["haulplan"]
 CMD ["serve", "--host", "0.0.0.0"]

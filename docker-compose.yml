@@ -7,6 +7,41 @@ x-haulplan: &haulplan
     HAULPLAN_DATABASE_URL: postgresql://haulplan:${POSTGRES_PASSWORD:?choose a password for Postgres}@postgres:5432/haulplan
     HAULPLAN_REDIS_URL: redis://redis:6379/0
     HAULPLAN_API_KEY: ${HAULPLAN_API_KEY:?choose the first key, of 16 characters or more}
+    # Each of these is passed on if it is set, in the environment or in .env.
+    FORWARDED_ALLOW_IPS:
+    HAULPLAN_EDI_ROOT:
+    HAULPLAN_FLEETS_IN_MEMORY:
+    HAULPLAN_LEASE_S:
+    HAULPLAN_LOG_FORMAT:
+    HAULPLAN_LOG_LEVEL:
+    HAULPLAN_MAX_BODY_BYTES:
+    HAULPLAN_MAX_JSON_VALUES:
+    HAULPLAN_MAX_NESTING:
+    HAULPLAN_MAX_UNPACKED_BYTES:
+    HAULPLAN_METRICS_TOKEN:
+    HAULPLAN_MOTIVE_URL:
+    HAULPLAN_RATE_LIMIT_PER_S:
+    HAULPLAN_READY_NEEDS_WORKER:
+    HAULPLAN_REDIS_PREFIX:
+    HAULPLAN_ROADS_AXLES:
+    HAULPLAN_ROADS_AXLE_LOAD_T:
+    HAULPLAN_ROADS_ENGINE:
+    HAULPLAN_ROADS_HEIGHT_M:
+    HAULPLAN_ROADS_LENGTH_M:
+    HAULPLAN_ROADS_TOP_SPEED_KMH:
+    HAULPLAN_ROADS_TRUCK:
+    HAULPLAN_ROADS_URL:
+    HAULPLAN_ROADS_WEIGHT_T:
+    HAULPLAN_ROADS_WIDTH_M:
+    HAULPLAN_SAMSARA_URL:
+    HAULPLAN_SHUTDOWN_GRACE_S:
+    HAULPLAN_SWEEP_S:
+    HAULPLAN_THREADS:
+    HAULPLAN_TILE_ATTRIBUTION:
+    HAULPLAN_TILE_URL:
+    HAULPLAN_WEBHOOK_ALLOW_PRIVATE:
+    HAULPLAN_WORKER_NICENESS:
+  volumes: [data:/data] # shared by the API and the worker, for HAULPLAN_EDI_ROOT=/data/edi
 
 x-long-running: &long-running
   <<: *haulplan
@@ -62,4 +97,5 @@ services:
       start_period: 10m
 
 volumes:
+  data:
   postgres:

@@ -10,6 +10,7 @@ import httpx
 import yaml
 
 from haulplan.samples import generate
+from haulplan_app.plumbing.settings import Settings, variable
 from haulplan_app.runtime.processes import Child, free_port, haulplan_command
 from tests.stack import PATIENCE_S, ROOT, clean_environment, eventually
 
@@ -31,11 +32,17 @@ def test_the_composed_services_come_up_healthy_plan_and_stop_cleanly(system_serv
     }.items():
         text = re.sub(theirs, ours, text)
     services = yaml.safe_load(text)["services"]
-    env = clean_environment() | services["api"]["environment"] | {"REDISCLI_AUTH": servers.password, "no_proxy": "*"}
+    given = {name: value for name, value in services["api"]["environment"].items() if value is not None}
+    env = clean_environment() | given | {"REDISCLI_AUTH": servers.password, "no_proxy": "*"}
 
     def is_healthy(name):
         _, program, *arguments = services[name]["healthcheck"]["test"]
-        command = {"haulplan": haulplan_command(), "python": [sys.executable]}.get(program, [program])
+        command = {
+            "haulplan": haulplan_command(),
+            "python": [sys.executable],
+            "pg_isready": [servers.programs / "pg_isready"],
+            "redis-cli": [servers.redis_cli],
+        }[program]
         return subprocess.run([*command, *arguments], env=env, capture_output=True).returncode == 0
 
     assert [is_healthy(name) for name in ("postgres", "redis", "api", "worker")] == [True, True, False, False]
@@ -65,3 +72,16 @@ def test_the_composed_services_come_up_healthy_plan_and_stop_cleanly(system_serv
 
 def test_the_image_does_not_run_as_root():
     assert re.findall(r"^USER (\S+)", (ROOT / "Dockerfile").read_text(), re.MULTILINE)[-1] not in ("root", "0")
+
+
+def test_compose_passes_on_every_setting():
+    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    for name in ("migrate", "api", "worker"):
+        assert set(map(variable, Settings.model_fields)) - set(services[name]["environment"]) == set()
+
+
+def test_the_images_data_folder_outlives_its_container():
+    dockerfile = (ROOT / "Dockerfile").read_text()
+    assert (
+        re.findall(r"HAULPLAN_DATA=(\S+)", dockerfile) == re.findall(r"^VOLUME (\S+)", dockerfile, re.MULTILINE) != []
+    )
