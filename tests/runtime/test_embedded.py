@@ -6,6 +6,7 @@ import psutil
 import psycopg
 import pytest
 
+from haulplan_app.plumbing.cannot_run import CannotRun
 from haulplan_app.runtime.folder import DataFolder, FolderInUse
 from haulplan_app.runtime.postgres import Postgres
 
@@ -21,6 +22,16 @@ def test_postgres_in_a_long_private_path_keeps_its_rows_through_a_kill(tmp_path)
                 rows = cursor.fetchall() if cursor.description else None
                 postgres.child.kill()
     assert rows == [(7,)]
+
+
+@pytest.mark.parametrize(("file", "cause"), [("PG_VERSION", "made by Postgres 18"), ("notes", "has no PG_VERSION")])
+def test_a_folder_of_another_postgres_is_explained_and_left_alone(tmp_path, file, cause):
+    (tmp_path / "postgres").mkdir()
+    for name in (file, "postmaster.pid"):
+        (tmp_path / "postgres" / name).write_text("18\n")
+    with DataFolder(tmp_path) as folder, pytest.raises(CannotRun, match=cause):
+        Postgres(folder).start()
+    assert (tmp_path / "postgres" / "postmaster.pid").stat().st_uid == os.geteuid()
 
 
 def test_a_folder_serves_one_at_a_time(tmp_path):

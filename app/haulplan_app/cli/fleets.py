@@ -11,6 +11,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from haulplan_app.cli import service_options as options
+from haulplan_app.plumbing import suspension
 from haulplan_app.plumbing.access import admin, keys
 from haulplan_app.plumbing.cannot_run import CannotRun
 from haulplan_app.plumbing.storage.database import transaction
@@ -134,8 +135,8 @@ def list_keys(fleet_name: str | None, data: Path) -> None:
 
 def _state(session: Session, shown: ApiKey) -> str:
     chain = [shown, session.get_one(ApiKey, shown.parent_id)] if shown.parent_id else [shown]
-    if any(each.revoked_at for each in chain):
-        return "revoked"
+    if ended := {each.revoked_at for each in chain if each.revoked_at}:
+        return "suspended" if ended == {suspension.SUSPENDED} else "revoked"
     end = min((each.expires_at for each in chain if each.expires_at), default=None)
     if end is None:
         return "active"
@@ -166,5 +167,21 @@ def revoke_key(key_id: int, data: Path) -> None:
     """End a key now, with the sign-ins that came from it."""
     with _ending_keys(data) as session:
         revoked = admin.find_key(session, key_id)
-        revoked.revoked_at = revoked.revoked_at or datetime.now(UTC)
+        if revoked.revoked_at in (None, suspension.SUSPENDED):
+            revoked.revoked_at = datetime.now(UTC)
     click.echo(f"Revoked key {key_id}, {revoked.name!r}.")
+
+
+@key.command("resume")
+@click.argument("key_ids", metavar="[ID]...", nargs=-1, type=click.IntRange(1, 2**53))
+@click.option("--all", "everything", is_flag=True, help="Every suspended key. First revoke those that must not work.")
+@options.data
+def resume_keys(key_ids: tuple[int, ...], everything: bool, data: Path) -> None:
+    """Let keys that a restore has suspended work again. A revoked key stays revoked."""
+    if everything == bool(key_ids):
+        raise click.UsageError("Give the keys' ids, or --all.")
+    with _session(data) as session:
+        resumed = suspension.resume_keys(session, *([ApiKey.id.in_(key_ids)] if key_ids else []))
+        if others := sorted(set(key_ids) - set(resumed)):
+            raise CannotRun(f"Key {others[0]} is not suspended, so none was resumed. See `haulplan key list`.")
+    click.echo(f"Keys resumed: {len(resumed)}.")

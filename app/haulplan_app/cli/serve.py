@@ -13,6 +13,7 @@ import click
 import httpx
 
 from haulplan_app.cli import service_options as options
+from haulplan_app.plumbing import suspension
 from haulplan_app.plumbing.access.admin import Entrance, prepare_first_fleet
 from haulplan_app.plumbing.access.keys import create_sign_in
 from haulplan_app.plumbing.cannot_run import CannotRun
@@ -50,6 +51,8 @@ def command(host: str, port: int, data: Path, demo: bool, no_open: bool) -> None
         _start_servers(supervisor, folder)
         migrate(get_settings().database_url)
         with transaction() as session:
+            if suspension.resume_given_key(session, settings):
+                _say(suspension.GIVEN_KEY_RESUMED)
             given = settings.api_key.get_secret_value() if settings.api_key else None
             entrance = prepare_first_fleet(session, given, demo=demo)
         _introduce(entrance, folder)
@@ -58,17 +61,22 @@ def command(host: str, port: int, data: Path, demo: bool, no_open: bool) -> None
         for name, arguments in (("The worker", ["worker"]), ("The API", ["api", f"--host={host}", f"--port={port}"])):
             child = Child(name, haulplan_command(*arguments), log=folder.logs / f"{arguments[0]}.log")
             supervisor.start(child, settings.shutdown_grace_s + 2)
-        _say_if_compiling()
+        is_compiling = _is_compiling()
+        if is_compiling:
+            _say("Compiling the optimizer's kernels, once. Plans wait for that; writes and the dashboard do not.")
         if demo:
             _start_demo(entrance.fleet.id, supervisor)
-        with httpx.Client(trust_env=False) as client:
-            supervisor.watch_until(lambda: _is_ready(client, url))
+        _wait_for(supervisor, f"{url}/healthz" if is_compiling else f"{url}/readyz")
 
         # Piped output may be a log, so it gets a link only where it has just been given the key, or for a demo.
         link = _sign_in_link(entrance, url) if sys.stdout.isatty() or demo or entrance.new_secret else f"{url}/"
-        _say(f"\nhaulplan is ready. Ctrl-C stops it.\n  Dashboard      {link}\n  API reference  {url}/docs")
+        state = "is up" if is_compiling else "is ready"
+        _say(f"\nhaulplan {state}. Ctrl-C stops it.\n  Dashboard      {link}\n  API reference  {url}/docs")
         if not no_open and _has_desktop():
             threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
+        if is_compiling:
+            _wait_for(supervisor, f"{url}/readyz")
+            _say("The kernels are compiled, and haulplan is ready to plan.")
         supervisor.watch_until(lambda: False)
 
 
@@ -103,14 +111,13 @@ def _introduce(entrance: Entrance, folder: DataFolder) -> None:
     if entrance.new_secret:
         _say(f"Its API key, shown only this once:\n  {entrance.new_secret}")
     elif entrance.key is None:
-        _say("It has no working manage key. `haulplan key create` makes one.")
+        _say("It has no working manage key. `haulplan key create` makes one; after a restore, see `key resume`.")
 
 
-def _say_if_compiling() -> None:
+def _is_compiling() -> bool:
     from haulplan.startup.warmup import is_compiled  # imported only now, while the children start
 
-    if not is_compiled():
-        _say("Compiling the optimizer's kernels. This takes a few minutes, once; later starts take seconds.")
+    return not is_compiled()
 
 
 def _start_demo(fleet_id: int, supervisor: Supervisor) -> None:
@@ -122,11 +129,15 @@ def _start_demo(fleet_id: int, supervisor: Supervisor) -> None:
     threading.Thread(target=trickle, args=[fleet_id, stop], name="demo", daemon=True).start()
 
 
-def _is_ready(client: httpx.Client, url: str) -> bool:
-    try:
-        return client.get(f"{url}/readyz").status_code == HTTPStatus.OK
-    except httpx.TransportError:
-        return False
+def _wait_for(supervisor: Supervisor, probe: str) -> None:
+    def answers() -> bool:
+        try:
+            return client.get(probe).status_code == HTTPStatus.OK
+        except httpx.TransportError:
+            return False
+
+    with httpx.Client(trust_env=False) as client:
+        supervisor.watch_until(answers)
 
 
 def _sign_in_link(entrance: Entrance, url: str) -> str:

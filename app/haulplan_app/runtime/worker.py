@@ -29,11 +29,12 @@ CELERY_MODULE = "haulplan_worker.celery"  # by name: imports run from the worker
 
 def run() -> None:
     """Work until SIGTERM."""
+    stop = threading.Event()
+    _repeat("webhooks", lambda: sender.run(stop), 1, stop)  # writes go on while kernels compile, so their news does
     log.info("Loading the kernels" if is_compiled() else "Compiling the kernels; this takes a few minutes, once")
     warm_up()
     os.nice(get_settings().worker_niceness)
     celery = import_module(CELERY_MODULE).app  # Celery's own `find_app` would look in the current folder first
-    stop = threading.Event()
 
     def schedule() -> None:
         """Every worker has a beat of its own: the periodic tasks do no harm when they come twice."""
@@ -44,7 +45,6 @@ def run() -> None:
     def on_ready(**_: Any) -> None:
         _repeat("beat", schedule, 1, stop)
         _repeat("heartbeat", heartbeat.beat, heartbeat.EVERY_S, stop)
-        _repeat("webhooks", lambda: sender.run(stop), 1, stop)
         _repeat("idempotency", forget_old_requests, 600, stop)
         _repeat("road legs", forget_old_legs, 24 * 3600, stop)
         log.info("The worker is ready", extra={"pid": os.getpid()})

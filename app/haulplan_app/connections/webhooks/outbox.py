@@ -98,6 +98,16 @@ def disable(change: Write, webhook_id: UUID, cause: str) -> None:
     change.announce("webhook.disabled", webhook=str(webhook_id), cause=cause)
 
 
+def disable_all(session: Session, cause: str) -> int:
+    """Of every fleet. Returns how many were enabled."""
+    enabled = session.execute(select(Webhook.fleet_id, Webhook.id).where(Webhook.enabled)).all()
+    for fleet_id, webhook_id in enabled:
+        change = Write(session, Caller(fleet_id))
+        disable(change, webhook_id, cause)
+        change.finish()
+    return len(enabled)
+
+
 def _keep(session: Session, delivery: Delivery) -> None:
     session.add(delivery)
     session.flush()
