@@ -15,6 +15,13 @@ hypothesis_settings.register_profile(
 )
 hypothesis_settings.load_profile("seeded")
 
+SLOWEST = ("tests/faults/", "tests/dashboard/", "tests/test_docs.py", "tests/contract/", "tests/deployment/")
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files go first, so that no test process is left to finish a long one alone."""
+    items.sort(key=lambda item: not item.nodeid.startswith(SLOWEST))
+
 
 @pytest.fixture(scope="session")
 def unavailable():
@@ -31,7 +38,7 @@ def servers(tmp_path_factory):
     """The embedded Postgres and Redis. Tests that kill a server start their own."""
     from tests.stack import running_servers
 
-    with running_servers(tmp_path_factory.mktemp("servers")) as running:
+    with running_servers(tmp_path_factory.mktemp("servers"), "--fsync=off") as running:
         yield running
 
 
@@ -114,9 +121,19 @@ def live_fleet(stack):
 
 
 @pytest.fixture(scope="module")
-def system_servers(unavailable):
-    """Debian's Postgres and Redis, a pair for each module, which may kill them."""
+def system_servers():
+    """Postgres and Redis on ports, Debian's if they are installed: a pair for each module, which may kill them."""
     from tests.system_servers import running_system_servers
 
-    with running_system_servers(unavailable) as running:
+    with running_system_servers() as running:
         yield running
+
+
+@pytest.fixture
+def serve(tmp_path):
+    """`haulplan serve` on a new data folder, not yet started."""
+    from tests.serving import Serve
+
+    serve = Serve(tmp_path)
+    yield serve
+    serve.child.stop(60)

@@ -73,9 +73,10 @@ class Servers:
 
 
 @contextmanager
-def running_servers(path):
+def running_servers(path, *postgres_options):
     with DataFolder(path) as folder, ExitStack() as started:
         servers = Servers(folder, Postgres(folder), Redis(folder))
+        servers.postgres.child.command += postgres_options
         for server in (servers.postgres, servers.redis):
             started.callback(server.child.stop)
             server.start()

@@ -1,4 +1,7 @@
-"""The system's own Postgres and Redis, as Debian packages them, run privately: on loopback ports, with passwords."""
+"""Postgres and Redis as an operator runs them: on loopback ports, with passwords.
+
+They are Debian's programs where those are installed, and otherwise, or if HAULPLAN_TEST_EMBEDDED is set, the embedded.
+"""
 
 import os
 import secrets
@@ -13,17 +16,19 @@ import psycopg
 import redis
 
 from haulplan_app.plumbing.cannot_run import CannotRun
-from haulplan_app.runtime.postgres import unprivileged_account
+from haulplan_app.runtime.postgres import EMBEDDED_VERSION, reachable_binaries, unprivileged_account
 from haulplan_app.runtime.processes import Child, free_port
+from haulplan_app.runtime.redis import find_server
 from tests.stack import eventually
 
-MISSING = "the system's servers are missing: apt-get install postgresql redis-server"
 POSTGRES = max(Path("/usr/lib/postgresql").glob("*/bin/postgres"), default=None)
 REDIS = shutil.which("redis-server", path="/usr/bin:/usr/local/bin")
+if os.environ.get("HAULPLAN_TEST_EMBEDDED"):
+    POSTGRES = REDIS = None
 
 
 class SystemServers:
-    def __init__(self, folder):
+    def __init__(self, folder, packaged_version=None):
         self.logs = folder
         self.password = secrets.token_hex(12)
         self.postgres_port, self.redis_port = free_port(), free_port()
@@ -34,8 +39,15 @@ class SystemServers:
             for path in (folder, folder / "password"):
                 os.chown(path, account.pw_uid, account.pw_gid)
 
+        if POSTGRES and not packaged_version:
+            self.programs = POSTGRES.parent
+        else:
+            self.programs = reachable_binaries(account, folder / "programs", packaged_version or EMBEDDED_VERSION)
+        redis_server = Path(REDIS or find_server())
+        self.redis_cli = redis_server.with_name(redis_server.name.replace("server", "cli"))
+
         def program(name, *arguments):
-            command = [POSTGRES.with_name(name), "-D", data, *arguments]
+            command = [self.programs / name, "-D", data, *arguments]
             return Child(
                 name, command, log=folder / "postgres.log", cwd=folder, user=account, stop_signal=signal.SIGINT
             )
@@ -43,9 +55,9 @@ class SystemServers:
         initdb = program("initdb", "-U", "haulplan", "-A", "scram-sha-256", "--pwfile=password", "-E", "UTF8", "-N")
         initdb.start()
         assert initdb.wait(120) == 0, initdb.log_tail()
-        self.postgres = program("postgres", "-h", "127.0.0.1", "-p", str(self.postgres_port), "-k", "")
+        self.postgres = program("postgres", "-h", "127.0.0.1", "-p", str(self.postgres_port), "-k", "", "-F")
         options = ["--bind", "127.0.0.1", "--port", str(self.redis_port), "--save", "", "--requirepass", self.password]
-        self.redis = Child("redis", [REDIS, *options], log=folder / "redis.log", cwd=folder)
+        self.redis = Child("redis", [redis_server, *options], log=folder / "redis.log", cwd=folder)
 
     def database_url(self, name):
         return f"postgresql://haulplan:{self.password}@127.0.0.1:{self.postgres_port}/{name}"
@@ -88,11 +100,9 @@ def _started(server, connect):
 
 
 @contextmanager
-def running_system_servers(unavailable):
-    if not (POSTGRES and REDIS):
-        unavailable(MISSING)
+def running_system_servers(packaged_version=None):
     with tempfile.TemporaryDirectory(dir="/tmp") as folder:  # not pytest's, which Postgres's account cannot enter
-        servers = SystemServers(Path(folder))
+        servers = SystemServers(Path(folder), packaged_version)
         try:
             servers.start_postgres()
             servers.start_redis()

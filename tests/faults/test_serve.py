@@ -8,43 +8,11 @@ import subprocess
 
 import httpx
 import psutil
-import pytest
 
 from haulplan.samples import generate
-from haulplan_app.runtime.processes import Child, free_port, haulplan_command
+from haulplan_app.runtime.processes import haulplan_command
 from tests.faults.writers import Writers
-from tests.stack import PATIENCE_S, Fleet, clean_environment, eventually, is_ready
-
-
-class Serve:
-    def __init__(self, folder):
-        self.data, self.port = folder / "data", free_port()
-        self.url = f"http://127.0.0.1:{self.port}"
-        self.child = Child("serve", [], env=clean_environment(lease_s=3, sweep_s=0.5), log=folder / "output")
-
-    def start(self, *options):
-        """What it says, up to being ready."""
-        self.child.log.write_text("")
-        self.child.command = haulplan_command("serve", "--port", self.port, "--data", self.data, *options)
-        self.child.start()
-        self.child.wait_until(lambda: "API reference" in self.child.log.read_text(), PATIENCE_S)
-        return self.child.log.read_text()
-
-    def fleet(self, said):
-        def connect(headers):
-            return httpx.Client(base_url=self.url, headers=headers, trust_env=False, timeout=60)
-
-        return Fleet(None, None, {"manage": re.search(r"hp_\S+", said)[0]}, self.url, connect)
-
-    def descendants(self):
-        return psutil.Process(self.child.process.pid).children(recursive=True)
-
-
-@pytest.fixture
-def serve(tmp_path):
-    serve = Serve(tmp_path)
-    yield serve
-    serve.child.stop(60)
+from tests.stack import clean_environment, eventually, is_ready
 
 
 def are_gone(processes):
@@ -104,3 +72,14 @@ def test_a_port_in_use_is_explained(tmp_path):
         done = subprocess.run(command, env=clean_environment(), capture_output=True, text=True, timeout=60)
     assert done.returncode == 1
     assert re.fullmatch(r"Error: Cannot listen on .* Choose another --port or --host.\n", done.stderr)
+
+
+def test_it_takes_writes_and_shows_the_dashboard_while_the_kernels_compile(serve, tmp_path):
+    serve.child.env["HAULPLAN_CACHE_DIR"] = str(tmp_path / "empty")
+    said = serve.start()
+    api = serve.fleet(said).api
+    assert "Compiling" in said and "#signin=" in said
+    api.post("/v1/batch", json=generate(loads=5).document()).raise_for_status()
+    assert [api.get(path).status_code for path in ("/", "/v1/board", "/v1/attention", "/readyz")] == [200] * 3 + [503]
+    serve.child.send(signal.SIGTERM)
+    assert serve.child.wait(60) == 0
