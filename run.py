@@ -102,7 +102,8 @@ def main(arguments: list[str]) -> None:
         say("Loading the optimizer's kernels. The first time, they compile for a few minutes.")
         if not succeeds(BIN / "python", "-c", "from haulplan.startup.warmup import warm_up; warm_up()"):
             sys.exit("The kernels did not compile.")
-        become("python", "-m", "pytest", "--numprocesses=2", "--dist=loadfile", *arguments[1:])
+        side_by_side = ("--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder")
+        become("python", "-m", "pytest", *side_by_side, *arguments[1:])
     elif command != "setup":
         become("haulplan", *(arguments or ["serve", "--demo"]))
 
