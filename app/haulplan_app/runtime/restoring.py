@@ -66,7 +66,7 @@ def _describe(file: Path) -> tuple[str, str]:
 
 
 def _copy_rows(connection: Connection, file: Path, schema: str) -> list[str]:
-    tables, left_out, encoding = inspect(connection).get_table_names(), [], "UTF8"
+    tables, left_out, encoding = inspect(connection).get_table_names(), list[str](), "UTF8"
     cursor = connection.connection.cursor()
     assert isinstance(cursor, psycopg.Cursor)
     with closing(_read(file, "--data-only", f"--schema={schema}")) as lines:
