@@ -136,7 +136,7 @@ def list_keys(fleet_name: str | None, data: Path) -> None:
 def _state(session: Session, shown: ApiKey) -> str:
     chain = [shown, session.get_one(ApiKey, shown.parent_id)] if shown.parent_id else [shown]
     if ended := {each.revoked_at for each in chain if each.revoked_at}:
-        return "suspended" if ended == {suspension.SUSPENDED} else "revoked"
+        return "suspended" if ended == {keys.SUSPENDED} else "revoked"
     end = min((each.expires_at for each in chain if each.expires_at), default=None)
     if end is None:
         return "active"
@@ -167,7 +167,7 @@ def revoke_key(key_id: int, data: Path) -> None:
     """End a key now, with the sign-ins that came from it."""
     with _ending_keys(data) as session:
         revoked = admin.find_key(session, key_id)
-        if revoked.revoked_at in (None, suspension.SUSPENDED):
+        if revoked.revoked_at in (None, keys.SUSPENDED):
             revoked.revoked_at = datetime.now(UTC)
     click.echo(f"Revoked key {key_id}, {revoked.name!r}.")
 

@@ -1,18 +1,15 @@
 """Keys that a restore has suspended: a backup cannot know which of them were revoked after it was taken."""
 
 from collections.abc import Collection
-from datetime import UTC, datetime
 
 from sqlalchemy import ColumnElement, delete, update
 from sqlalchemy.orm import Session
 
 from haulplan_app.plumbing.access.admin import is_working
-from haulplan_app.plumbing.access.keys import digest
+from haulplan_app.plumbing.access.keys import SUSPENDED, digest
 from haulplan_app.plumbing.settings import Settings
 from haulplan_app.plumbing.storage.tables import ApiKey, SignIn
 
-# A suspended key's `revoked_at`. Every check of a key therefore refuses it, but unlike a revoked one it can be resumed.
-SUSPENDED = datetime(1970, 1, 1, tzinfo=UTC)
 GIVEN_KEY_RESUMED = "HAULPLAN_API_KEY had been suspended by a restore, and works again."
 
 
