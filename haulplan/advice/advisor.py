@@ -3,14 +3,17 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from haulplan.advice import UnknownId
 from haulplan.advice.answers import Explanation, Obstacle, Option, Quote, WhatIf
 from haulplan.advice.board import Board, Placement, free_loads, in_turn
-from haulplan.advice.moves import carry_out, release
+from haulplan.advice.moves import carry_out, effect, release
 from haulplan.advice.options import Choices
 from haulplan.advice.reasons import Reasons, fallback_prices
+from haulplan.lookahead.demand import Demand
+from haulplan.lookahead.steering import Lookout
 from haulplan.master.columns import Columns
 from haulplan.master.scope import whole_scope
 from haulplan.model import Fault, InvalidProblem, Load, Location, Plan, Problem
@@ -33,16 +36,24 @@ class Advisor:
 
     Each cost is that of a legal change to the plan, in which displaced loads are fitted into other routes or left
     out. The master's prices, from a planner's `state`, choose which changes are tried. A full re-plan may do better.
+    With a `demand`, changes rank by their cost less what they add to the trucks' worth for the loads to come.
     """
 
     def __init__(
-        self, problem: Problem, plan: Plan, state: bytes | None = None, compiler: Compiler | None = None
+        self,
+        problem: Problem,
+        plan: Plan,
+        state: bytes | None = None,
+        compiler: Compiler | None = None,
+        demand: Demand | None = None,
+        lookout: Lookout | None = None,
     ) -> None:
-        """With the `compiler` of an earlier advisor, only the records that have changed are compiled again."""
-        self._problem, self._compiler = problem, compiler or Compiler()
+        """With the `compiler` and the `lookout` of an earlier advisor, only what has changed is worked out again."""
+        self._demand, self._lookout = demand, lookout or Lookout()
+        self.problem, self._compiler = problem, compiler or Compiler()
         warm = Warm.from_bytes(state) if state else None
         self._duals = dict(zip(warm.load_ids, warm.prices.tolist(), strict=True)) if warm else {}
-        compiled = self._compile(problem)
+        self._plain = compiled = self._compile(problem)
         self._routes = columns_of(plan, compiled, whole_scope(compiled.net))
         self._board = self._board_of(compiled, self._routes)
         self._choices = Choices(self._board)
@@ -69,7 +80,7 @@ class Advisor:
         else:
             given_up = ", ".join(handover.load for handover in option.displaced)
             message = f"{driver_id} can haul {load_id}" + (f" by giving up {given_up}" if given_up else "")
-            message += f". {_effect(option.cost_change, option.uncovered_change)}"
+            message += f". {_effect(option.cost_change, option.uncovered_change, option.value_change)}"
         return Explanation(
             driver=driver_id, load=load_id, possible=bool(option), message=message, obstacles=obstacles, option=option
         )
@@ -95,12 +106,19 @@ class Advisor:
             if not changes or changes[0].option.uncovered_change >= 0:
                 return _refusal(board, index, unit, changes[0].option if changes else None)
             board = changes[0].board
-        cost = board.score[1] - before.score[1]
+        cost, value = (effect(before, board)[name] for name in ("cost_change", "value_change"))
         margin = None if load.revenue is None else load.quantity * load.revenue - cost
         message = f"Hauling it {'adds' if cost >= 0 else 'saves'} {amount(abs(cost))}, with {options[0].driver}"
         message += " first" * (load.quantity > 1) + ("." if margin is None else f"; the margin is {amount(margin)}.")
         options = [option.model_copy(update={"uncovered_change": option.uncovered_change + 1}) for option in options]
-        return Quote(possible=True, cost=cost, margin=margin, message=message, options=options)
+        return Quote(
+            possible=True,
+            cost=cost,
+            value_change=value,
+            margin=margin,
+            message=message + _placed(value),
+            options=options,
+        )
 
     def what_if(self, driver_id: str, load_ids: Sequence[str]) -> WhatIf:
         """Check and price a whole new route for a driver. Loads aboard and committed come first, listed or not."""
@@ -139,15 +157,14 @@ class Advisor:
 
         displaced = list((held[truck] - Counter(loads)).elements())
         board, handovers = carry_out(board, Placement(truck, stops, cost, displaced), stranded)
-        uncovered, change = board.score[0] - self._board.score[0], board.score[1] - self._board.score[1]
-        timed = timetable(board.compiled, driver, stops) if len(stops) or cost else None
+        changes = effect(self._board, board)
+        timed = timetable(self._plain, driver, stops) if len(stops) or cost else None
         return WhatIf(
             driver=driver_id,
             loads=bound + names,
             legal=True,
-            message=f"The route is legal. {_effect(change, uncovered)}",
-            cost_change=change,
-            uncovered_change=uncovered,
+            message=f"The route is legal. {_effect(**changes)}",
+            **changes,
             route=timed,
             displaced=handovers,
         )
@@ -166,6 +183,8 @@ class Advisor:
         for name, price in self._duals.items():
             if (load := compiled.load_index.get(name)) is not None and 0 < price < prices[load]:
                 prices[load] = price
+        if steering := self._lookout.steering(compiled, self._demand):
+            return Board.of(replace(compiled, net=steering.net), steering.steered(routes), prices)
         return Board.of(compiled, routes, prices)
 
     def _load(self, name: str) -> int:
@@ -190,7 +209,7 @@ class Advisor:
         return found
 
     def _with_tender(self, tender: Load, locations: Sequence[Location]) -> Problem:
-        problem = self._problem
+        problem = self.problem
         known = {location.id: location for location in problem.locations}
         new = {location.id: location for location in locations if location.id not in known}
         known |= new
@@ -216,10 +235,16 @@ def _position(index: Mapping[str, int], noun: str, name: str) -> int:
     return index[name]
 
 
-def _effect(cost: float, uncovered: int) -> str:
+def _placed(value: float) -> str:
+    better = f"about {amount(abs(value))} {'better' if value > 0 else 'worse'}"
+    return f" Trucks would be placed {better} for the loads that history suggests." * (abs(value) >= 1)
+
+
+def _effect(cost_change: float, uncovered_change: int, value_change: float) -> str:
+    cost, uncovered = cost_change, uncovered_change
     change = f"{'rises' if cost > 0 else 'falls'} by {amount(abs(cost))}" if abs(cost) >= 0.005 else "stays the same"
     cover = f", and {counted(abs(uncovered), 'load')} {'more' if uncovered > 0 else 'fewer'} would be uncovered"
-    return f"The fleet's cost {change}{cover * bool(uncovered)}."
+    return f"The fleet's cost {change}{cover * bool(uncovered)}.{_placed(value_change)}"
 
 
 def _refusal(board: Board, index: int, hauled: int, best: Option | None) -> Quote:

@@ -2,15 +2,27 @@
 
 import math
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from haulplan.advice.answers import Handover
 from haulplan.advice.board import Board, Placement, free_loads
+from haulplan.lookahead.steering import gains
 from haulplan.network.records import PICKUP
 from haulplan.routes.commitments import bound_stops
 
 _TRIES = 12  # slots for each load that is handed over
+
+
+def effect(before: Board, after: Board) -> dict[str, Any]:
+    """An answer's changes in uncovered loads, in money and in value. A board's own costs have the value taken off."""
+    value = sum(sign * float(gains(each.net, each.trucks) @ each.copies) for sign, each in ((1, after), (-1, before)))
+    return {
+        "uncovered_change": after.score[0] - before.score[0],
+        "cost_change": after.score[1] - before.score[1] + value,
+        "value_change": value,
+    }
 
 
 def release(board: Board, load: int, keep: int | None = None) -> tuple[Board, list[int]]:

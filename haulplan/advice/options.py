@@ -7,7 +7,7 @@ import numpy as np
 
 from haulplan.advice.answers import Handover, Option
 from haulplan.advice.board import Board, Placement
-from haulplan.advice.moves import carry_out, release
+from haulplan.advice.moves import carry_out, effect, release
 from haulplan.advice.reasons import Reasons
 from haulplan.advice.slots import find_detours
 from haulplan.native.jit import Array
@@ -28,7 +28,7 @@ class Change(NamedTuple):
 
 
 def _rank(option: Option) -> tuple[int, float, bool]:
-    return option.uncovered_change, round(option.cost_change, 2), not option.current
+    return option.uncovered_change, round(option.cost_change - option.value_change, 2), not option.current
 
 
 class Choices:
@@ -158,8 +158,7 @@ class Choices:
             driver=timed.driver,
             load=name,
             current=after is self.board,
-            cost_change=after.score[1] - self.board.score[1],
-            uncovered_change=after.score[0] - self.board.score[0],
+            **effect(self.board, after),
             deadhead=self._deadhead(driver, stops, load),
             pickup_at=starts.get("pickup", activities[0].start),
             delivery_at=starts["delivery"],

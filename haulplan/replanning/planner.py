@@ -2,48 +2,58 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 
+import numpy as np
+
+from haulplan.lookahead.demand import Demand
+from haulplan.lookahead.hold import Hold
+from haulplan.lookahead.holding import Holder
+from haulplan.lookahead.steering import Lookout
 from haulplan.master.bounds import Bound
-from haulplan.master.columns import Columns
-from haulplan.master.scope import Scope, whole_scope
+from haulplan.master.scope import whole_scope
 from haulplan.model import Plan, Problem
 from haulplan.native.budget import Budget
-from haulplan.native.jit import Array
-from haulplan.network.compile import Compiled, Compiler
+from haulplan.network.compile import Compiler
 from haulplan.progress import Progress
-from haulplan.replanning.repair import Replanning
-from haulplan.replanning.stability import Stability
+from haulplan.replanning.follow_up import FollowUp, Unsettled
+from haulplan.replanning.proving import bound_after_events, proven_afresh
+from haulplan.replanning.searches import Found, Run, optimized, repaired, searched_again
 from haulplan.routes.commitments import settle
-from haulplan.search.engine import Engine
-from haulplan.search.proof import quick_bound
 from haulplan.search.publishing import Publisher
 from haulplan.warm.carry_over import Carried, carry_over, columns_of
 from haulplan.warm.splitting import SplitFrom
-from haulplan.warm.state import Digester, Digests, Warm
+from haulplan.warm.state import Digester, Warm
 
-_SECONDS_TO_PUBLISH = 0.00012  # for each load: its timetable, its reason and its check
-_SECONDS_TO_PLACE = 0.0004  # for each load, even past the limit: explaining why it has no truck would take longer
+_TINY = 40  # rows: so few that chains and the bound take no time to speak of
+_QUICKLY_SEARCHED = 700  # rows: a whole search does well in a first answer's time
 _UPHEAVAL = 0.2  # of the loads: when more are new or have lost their truck, neighbourhoods are too slow a way
-
-
-@dataclass(frozen=True)
-class _Run:
-    given: Problem
-    compiled: Compiled
-    digests: Digests
-    scope: Scope
-    budget: Budget
-    carried: Carried | None
+_SHARE_FOR_THE_PROOF = 0.3  # of an optimization that looks ahead, whose own search proves nothing
+_WORTH_PUBLISHING = 0.002  # of the cost: the least rise of a bound that makes a new plan by itself
 
 
 class Planner:
-    """Not thread-safe. It is quickest when records that have not changed are the very same objects as last time."""
+    """Not thread-safe. It is quickest when records that have not changed are the very same objects as last time.
+
+    Given a `demand`, a run weighs what each truck is worth where it comes free, and holds trucks where that pays.
+    """
 
     def __init__(self, state: bytes | None = None, split_from: SplitFrom = str) -> None:
         self._split_from = split_from
         self._warm = Warm.from_bytes(state) if state else None
         self._compiler, self._digester, self._publisher = Compiler(), Digester(), Publisher()
+        self._lookout, self._holder, self._unsettled = Lookout(), Holder(), Unsettled()
+        self._last: tuple[Run, Found] | None = None
+
+    @property
+    def holds(self) -> list[Hold]:
+        """Those of the last plan."""
+        return self._holder.holds if self.looks_ahead else []
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether values steered the last plan."""
+        return self._last is not None and self._last[0].steering is not None
 
     def state(self) -> bytes:
         """What another planner needs to go on from here: the plan, the best columns and the prices, by id."""
@@ -56,65 +66,115 @@ class Planner:
         time_limit: float,
         seed: int = 0,
         start: Plan | None = None,
+        demand: Demand | None = None,
         progress: Callable[[Progress], None] | None = None,
         stop: Callable[[], bool] | None = None,
     ) -> Plan:
         """Search the whole problem, starting from the last plan and from `start`."""
         if seed < 0:
             raise ValueError(f"seed must be 0 or more (got {seed})")
-        run = self._open(problem, time_limit, stop)
-        engine = Engine(run.compiled.net, seed, run.budget, progress)
-        if run.carried:
-            engine.start_from(run.carried.plan, run.carried.pool, run.carried.prices)
-        if start:
-            engine.start_from(columns_of(start, run.compiled, run.scope))
-        self._search(run, engine, Budget(math.inf, stop) if time_limit == 0 else None)
-        return self._close(run, engine.plan, engine.pool, engine.prices, engine.bound)
+        budget = _budget(time_limit, stop)
+        run, carried = self._open(problem, demand)
+        found = optimized(
+            run,
+            carried,
+            budget.portion(1 - _SHARE_FOR_THE_PROOF) if run.steering else budget,
+            seed=seed,
+            start=columns_of(start, run.compiled, run.scope) if start else None,
+            progress=progress,
+            for_first_plan=Budget(math.inf, stop) if time_limit == 0 else None,
+        )
+        if run.steering:
+            found = found._replace(bound=proven_afresh(run, found, budget))
+        self._unsettled = Unsettled()
+        return self._close(run, found)
 
     def replan(
-        self, problem: Problem, *, time_limit: float, change_cost: float, stop: Callable[[], bool] | None = None
+        self,
+        problem: Problem,
+        *,
+        time_limit: float,
+        change_cost: float,
+        demand: Demand | None = None,
+        stop: Callable[[], bool] | None = None,
     ) -> Plan:
-        """Bring the last plan up to date, changing a route only where that saves more than `change_cost`."""
-        if self._warm is None:
-            return self.optimize(problem, time_limit=time_limit, stop=stop)
-        warm, run = self._warm, self._open(problem, time_limit, stop)
-        net, carried = run.compiled.net, run.carried
-        assert carried is not None
-        if run.digests.same_as(warm.digests):
-            bound = None if warm.lower_bound is None else Bound(warm.lower_bound)
-            return self._close(run, carried.plan, carried.pool, carried.prices, bound)
-        if len(carried.loads) > 10 + _UPHEAVAL * len(net.loads) or len(carried.drivers) > 10 + 2 * len(warm.driver_ids):
-            stability = Stability(net, carried, change_cost)
-            engine = Engine(stability.net, 0, run.budget, None, prove=False)
-            engine.start_from(stability.biased(carried.plan), stability.biased(carried.pool), carried.prices)
-            self._search(run, engine, None)
-            plan, pool, prices = stability.true(engine.plan), stability.true(engine.pool), engine.prices
-        else:
-            job = Replanning(net, run.scope, carried, change_cost)
-            job.run(run.budget.portion(0.75))
-            plan, pool, prices = job.plan, job.pool, job.prices
-        return self._close(run, plan, pool, prices, quick_bound(net, run.scope, plan, pool, prices, run.budget))
+        """A first answer: the last plan brought up to date, at a cost in time that follows what has changed.
 
-    def _open(self, problem: Problem, time_limit: float, stop: Callable[[], bool] | None) -> _Run:
-        if not time_limit >= 0:
-            raise ValueError(f"time_limit must be 0 or more seconds (got {time_limit})")
-        budget = Budget(time_limit, stop)
+        A route changes only where that saves more than `change_cost`. `follow_up` has the rest of the work.
+        """
+        if self._warm is None or (not (self._warm.load_ids and self._warm.driver_ids) and demand is None):
+            return self.optimize(problem, time_limit=time_limit, demand=demand, stop=stop)
+        warm, budget = self._warm, _budget(time_limit, stop)
+        run, carried = self._open(problem, demand)
+        assert carried is not None
+        before = self._last[0].steering if self._last else None
+        is_revalued = (run.steering and run.steering.values) is not (before and before.values)
+        is_same = run.digests.same_as(warm.digests)
+        bound = Bound(warm.lower_bound) if is_same and warm.lower_bound is not None else None
+        if is_same and not is_revalued:
+            return self._close(run, Found(carried.plan, carried.pool, carried.prices, bound))
+        if self._is_upheaval(run, carried, is_revalued):
+            found, self._unsettled = searched_again(run, carried, change_cost, budget), Unsettled()
+        elif run.size <= _TINY:
+            found = repaired(run, carried, change_cost, budget.portion(0.75), chains=True)
+        else:
+            found = repaired(run, carried, change_cost, budget, chains=False)
+            self._unsettled.add(run, carried)
+            self._unsettled.everywhere |= is_revalued
+        if run.size <= _TINY and bound is None:
+            bound = bound_after_events(run, found, budget.at_least(0.1).portion(1, most=0.2))
+        return self._close(run, found._replace(bound=bound))
+
+    def follow_up(self) -> FollowUp | None:
+        """The work left by the first answers so far, to be run without this planner and then given to `adopt`."""
+        if self._last is None or self._last[0].size <= _TINY:
+            return None
+        return FollowUp(*self._last, self._unsettled)
+
+    def adopt(self, job: FollowUp) -> Plan | None:
+        """The plan of a follow-up. None if the problem has changed since it began, or if it gained too little."""
+        if self._last is None or self._last[0] is not job.run:
+            return None
+        (run, before), found = self._last, job.found
+        self._unsettled = Unsettled() if job.is_settled else self._unsettled
+        score = found.plan.score(run.scope)
+        old, new = (-math.inf if each is None else each.given(score.uncovered) for each in (before.bound, found.bound))
+        is_tighter = new > old + _WORTH_PUBLISHING * score.cost
+        found = found if is_tighter else found._replace(bound=before.bound)
+        if is_tighter or not np.array_equal(np.sort(found.plan.keys), np.sort(before.plan.keys)):
+            return self._close(run, found)
+        assert self._warm is not None
+        self._remember(run, found, self._warm.lower_bound)
+        return None
+
+    def _is_upheaval(self, run: Run, carried: Carried, is_revalued: bool) -> bool:
+        """Whether so much has changed that the whole search is the quicker way to a good plan."""
+        assert self._warm is not None
+        loads, drivers = len(carried.loads), len(carried.drivers)
+        if run.size <= _QUICKLY_SEARCHED and (is_revalued or loads + drivers > 10 + run.size / 20):
+            return True
+        return loads > 10 + _UPHEAVAL * len(run.scope.supply) or drivers > 10 + 2 * len(self._warm.driver_ids)
+
+    def _open(self, problem: Problem, demand: Demand | None) -> tuple[Run, Carried | None]:
         compiled = self._compiler.compile(problem.expanded())
         settle(compiled)
         digests, scope = self._digester.digest(compiled), whole_scope(compiled.net)
         carried = carry_over(self._warm, compiled, digests, scope, self._split_from) if self._warm else None
-        return _Run(problem, compiled, digests, scope, budget, carried)
+        return Run(problem, compiled, digests, scope, self._lookout.steering(compiled, demand)), carried
 
-    def _search(self, run: _Run, engine: Engine, for_first_plan: Budget | None) -> None:
-        """Leave time to publish the plan, but never less than half of the time for the search."""
-        left = run.budget.left()
-        units = min(int(run.scope.supply.sum()), 4 * len(run.scope.supply))
-        budget = run.budget.portion(1, most=max(left / 2, left - 0.02 - _SECONDS_TO_PUBLISH * units))
-        engine.begin(for_first_plan or budget.at_least(0.2 + _SECONDS_TO_PLACE * units))
-        engine.run(budget)
-
-    def _close(self, run: _Run, plan: Columns, pool: Columns, prices: Array, bound: Bound | None) -> Plan:
-        marks = run.digests.of_columns(run.compiled, plan)
-        result = self._publisher.publish(run.given, run.compiled, run.scope, plan, marks, bound)
-        self._warm = Warm.of(run.compiled, run.digests, run.scope, plan, pool, prices, result.summary.lower_bound)
+    def _close(self, run: Run, found: Found) -> Plan:
+        marks = run.digests.of_columns(run.compiled, found.plan)
+        held = partial(self._holder.held, run.steering) if run.steering else None
+        result = self._publisher.publish(run.given, run.compiled, run.scope, found.plan, marks, found.bound, held)
+        self._remember(run, found, result.summary.lower_bound)
         return result
+
+    def _remember(self, run: Run, found: Found, lower_bound: float | None) -> None:
+        self._warm = Warm.of(run.compiled, run.digests, run.scope, found.plan, found.pool, found.prices, lower_bound)
+        self._last = run, found
+
+
+def _budget(time_limit: float, stop: Callable[[], bool] | None) -> Budget:
+    if not time_limit >= 0:
+        raise ValueError(f"time_limit must be 0 or more seconds (got {time_limit})")
+    return Budget(time_limit, stop)

@@ -30,6 +30,7 @@ _SEEDS_AT_A_TIME = 6  # changed drivers and loads in one neighbourhood
 _LOADS_AT_A_TIME = 64
 _MOST_REPRICED = 300  # drivers
 _TRIES = 3  # neighbourhoods around one event, for as long as they gain
+_SECONDS_AT_FIRST, _SECONDS_PER_EVENT = 0.04, 0.005  # for the neighbourhoods of a first answer
 
 
 def _price_new_loads(scope: Scope, pool: Columns, found: Columns, loads: Array, prices: Array) -> None:
@@ -71,22 +72,26 @@ class Replanning:
         self._loads = carried.loads  # changed, or put off their trucks by one that did
         self.plan, self.pool, self.prices = carried.plan, carried.pool, carried.prices
 
-    def run(self, budget: Budget) -> None:
+    def run(self, budget: Budget, *, chains: bool) -> None:
+        """Without `chains`, prices stay as they were, and the time taken follows the number of events."""
         scope, carried, stability = self._scope, self._carried, self._stability
-        root = self._update_prices(budget.portion(0.4))
+        root = self._update_prices(budget.portion(0.4), settle=chains)
         plan = stability.biased(carried.plan)
         part = Part(stability.net, scope, plan, plan.score(scope), Columns.blank())
         place_shared(part, carried.loads, budget.portion(0.4))
         self._insert(part, budget.portion(0.4))
         biased = replace(root, pricer=Pricer(stability.net, scope), pool=stability.biased(root.pool))
-        if not part.shares_trucks or mostly_truckloads(part):
+        if not chains:
+            events = len(self._loads) + len(carried.drivers)
+            budget = budget.portion(1, most=_SECONDS_AT_FIRST + _SECONDS_PER_EVENT * events)
+        elif not part.shares_trucks or mostly_truckloads(part):
             self._follow_chains(part, root, biased, budget)
         self._work_around_events(part, biased, budget)
         self.plan = stability.true(part.plan)
         self.pool, self.prices = Columns.joined([root.pool, self.plan]), root.duals.prices
 
-    def _update_prices(self, budget: Budget) -> Relaxation:
-        """Find columns for the changed drivers and loads, and let all prices settle around them."""
+    def _update_prices(self, budget: Budget, *, settle: bool) -> Relaxation:
+        """Find columns for the changed loads; to `settle`, also for the changed drivers, and move all prices."""
         net, scope, carried = self._net, self._scope, self._carried
         part = Part(net, scope, carried.plan, carried.plan.score(scope), carried.pool, carried.prices)
         unknown, (prices, pool) = np.isnan(carried.prices), starting_point(part)
@@ -97,10 +102,11 @@ class Replanning:
                 _price_new_loads(scope, pool, found[-1], loads[unknown[loads]], prices)
         root = Relaxation(scope, Pricer(net, scope), pool, Duals.at(prices), typical_price(part, prices), width=24)
         root.add(*(each.within(scope) for each in found))
-        changed = np.zeros(len(scope.count), np.bool_)
-        changed[self._seeds()[0][:_MOST_REPRICED]] = True
-        changed[Columns.joined(found).drivers[:_MOST_REPRICED]] = True
-        root.round(2 * COLD, budget, changed)
+        if settle:
+            changed = np.zeros(len(scope.count), np.bool_)
+            changed[self._seeds()[0][:_MOST_REPRICED]] = True
+            changed[Columns.joined(found).drivers[:_MOST_REPRICED]] = True
+            root.round(2 * COLD, budget, changed)
         return root
 
     def _seeds(self) -> tuple[Array, Array]:

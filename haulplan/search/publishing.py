@@ -1,8 +1,10 @@
 """From columns to a plan: timetables, what became of the other loads, and the check that every plan must pass."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from haulplan.advice.reasons import ReasonMemory
+from haulplan.advice.reasons import NOT_MADE, ReasonMemory
 from haulplan.check import Checker
 from haulplan.generation.parts import PROVEN
 from haulplan.master.bounds import Bound
@@ -13,6 +15,11 @@ from haulplan.native.jit import Array
 from haulplan.network.compile import Compiled
 from haulplan.network.freight import fallback
 from haulplan.routes.timetable import timetable
+
+# Puts holds into routes, given a way to tell which of them are legal.
+Holding = Callable[[list[Route], Callable[[list[Route]], list[bool]]], list[Route]]
+
+_KEPT_FOR_LATER = ", but that truck is expected to save more on loads that are yet to be tendered."
 
 
 class IllegalPlan(RuntimeError):
@@ -47,6 +54,13 @@ def _proven(bound: Bound | None, cost: float, uncovered: int) -> float | None:
     return cost if least >= cost * (1 - PROVEN) else least
 
 
+def _looking_ahead(entry: Unassigned) -> Unassigned:
+    """Money alone would have this load hauled, so say what else was weighed."""
+    if entry.outcome == "uncovered" or not entry.reason.endswith(NOT_MADE):
+        return entry
+    return entry.model_copy(update={"reason": entry.reason.removesuffix(NOT_MADE) + _KEPT_FOR_LATER})
+
+
 class Publisher:
     """Makes one plan after another, keeping the timetables and the verdicts of routes that have not changed."""
 
@@ -55,9 +69,19 @@ class Publisher:
         self._routes: dict[int, Route] = {}
 
     def publish(
-        self, given: Problem, compiled: Compiled, scope: Scope, plan: Columns, marks: Array, bound: Bound | None
+        self,
+        given: Problem,
+        compiled: Compiled,
+        scope: Scope,
+        plan: Columns,
+        marks: Array,
+        bound: Bound | None,
+        holding: Holding | None = None,
     ) -> Plan:
-        """`given` is the problem before it was expanded. `marks` differ, by column, wherever a timetable could."""
+        """`given` is the problem before it was expanded. `marks` differ, by column, wherever a timetable could.
+
+        A plan that looks ahead comes with `holding`.
+        """
         _refuse_breaches(compiled, scope, plan)
         known, self._routes, routes = self._routes, {}, []
         for position in np.argsort(plan.drivers, kind="stable").tolist():
@@ -76,6 +100,9 @@ class Publisher:
             for load in [compiled.problem.loads[index]]
         ]
         problem, checker = compiled.problem, self._checker
+        if holding:
+            routes = holding(routes, lambda tried: [not each.violations for each in checker.verdicts(problem, tried)])
+            unassigned = [_looking_ahead(each) for each in unassigned]
         summary = checker.summarize(problem, routes, unassigned)
         if (least := _proven(bound, summary.cost, summary.uncovered)) is not None:
             gap = (summary.cost - least) / summary.cost if summary.cost else 0.0

@@ -1,5 +1,6 @@
 import pytest
 
+from haulplan_app.planning.snapshot.concessions import explain
 from tests.scenes import LOCATIONS, Scene, at, driver, load, pickups
 
 EU = {"rules": "eu_561"}  # it plans no restart, so the cycle is all that there is
@@ -25,7 +26,8 @@ def test_a_driver_who_can_no_longer_be_home_in_time_is_sent_home_late(fleet):
 def test_a_driver_with_no_legal_route_holds_up_nobody_else_and_recovers_with_new_hours(fleet, stuck, concession):
     scene = Scene(fleet, [stuck, driver("D2", "C")], [load(pickup=(0, 1), outsource_cost=1), load("L2", "CD")])
     plan = scene.plan()
-    assert (plan["concessions"], pickups(plan)["D2"], len(plan["warnings"])) == ({"D1": concession}, ["L2"], 1)
+    assert (plan["concessions"], pickups(plan)["D2"]) == ({"D1": concession}, ["L2"])
+    assert plan["warnings"].count(explain("D1", concession)) == 1
     assert scene.get("attention")["items"][0].items() >= {"kind": "unplannable", "driver": "D1"}.items()
 
     scene.send(drivers=[stuck | {"hours": EU}])

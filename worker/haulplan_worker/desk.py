@@ -14,6 +14,7 @@ from haulplan_app.plumbing.caching import PerFleet
 from haulplan_app.plumbing.storage.database import consistent_read, transaction
 from haulplan_app.plumbing.storage.tables import Planning, RouteRow, WarmState
 from haulplan_worker.leases import Lease
+from haulplan_worker.solving import Solved
 
 log = logging.getLogger(__name__)
 
@@ -47,6 +48,7 @@ class Desk:
         self.plan_id: int | None = None
         self.sketches: dict[str, Sketch] = {}
         self.routes: dict[str, list[Route]] = {}
+        self.solved: Solved | None = None  # if this desk's planner made that plan
         self.is_saved = True
         self.cleared: dict[str, Driver] = {}
 
@@ -65,11 +67,13 @@ class Desk:
             )
             self.sketches = {driver: Sketch(digest, outline) for driver, digest, outline in session.execute(current)}
         self.planner, self.is_warm = planner_from(stored_state(self.fleet_id))
-        self.plan_id, self.routes, self.is_saved = plan_id, {}, True
+        self.plan_id, self.routes, self.solved, self.is_saved = plan_id, {}, None, True
 
-    def published(self, plan_id: int, sketches: dict[str, Sketch], routes: dict[str, list[Route]]) -> None:
+    def published(
+        self, plan_id: int, solved: Solved, sketches: dict[str, Sketch], routes: dict[str, list[Route]]
+    ) -> None:
         self.plan_id, self.sketches, self.routes, self.is_warm = plan_id, sketches, routes, True
-        self.is_saved = False
+        self.solved, self.is_saved = solved, False
 
     def save(self, lease: Lease) -> None:
         """Store the warm state. It follows the plan rather than sharing its transaction, so it never delays one."""

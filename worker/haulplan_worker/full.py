@@ -105,7 +105,7 @@ class _Job:
         search = partial(
             planner.optimize, time_limit=self.time_limit, seed=self.seed, progress=self._note, stop=self._should_stop
         )
-        result = solved(snapshots.current(self.fleet_id), search, {})
+        result = solved(snapshots.current(self.fleet_id), planner, search, {})
         plan = result.plan
         self._note(Progress(time.monotonic() - began, "done", plan.summary.cost, plan.summary.lower_bound))
         self.publishing = True
@@ -124,7 +124,8 @@ class _Job:
         if snapshot.problem != result.snapshot.problem:
             result = replanned(desk, planner, snapshot, lease)
         status: jobs.JobStatus = "cancelled" if self.stopped else "succeeded"
-        if self._is_beaten(result.plan, snapshot):
+        # Plans that look ahead do not rank by cost alone.
+        if not result.looks_ahead and self._is_beaten(result.plan, snapshot):
             return self._end(status, plan_id=desk.plan_id)
         desk.planner, desk.plan_id = planner, None
         seconds = time.monotonic() - began

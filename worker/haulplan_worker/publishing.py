@@ -22,9 +22,10 @@ from haulplan_worker.desk import Desk
 from haulplan_worker.leases import Lease
 from haulplan_worker.solving import Solved
 
-ANNOUNCED_FLAGS = ("late", "uncovered", "due_soon", "missed")
+ANNOUNCED_FLAGS = ("late", "uncovered", "due_soon", "missed", "at_risk", "detention", "stranded")
+IN_TROUBLE = ("late", "at_risk")  # a load that loses both flags while it is still under way has recovered
 # Events that share a revision with a change, but are none.
-NOT_A_CHANGE = r"^(plan|optimization|webhook|history)\.|^load\.flagged$"
+NOT_A_CHANGE = r"^(plan|optimization|webhook)\.|^load\.(flagged|recovered)$"
 _RETIRE = text("UPDATE routes SET until = :plan WHERE fleet_id = :fleet AND until IS NULL AND driver = ANY(:drivers)")
 
 
@@ -48,6 +49,8 @@ def publish(
         **plan.model_dump(mode="json", include={"unassigned", "warnings"}, exclude_none=True),
         "concessions": result.concessions,
         "positions": [location.document() for location in snapshot.positions],
+        "looks_ahead": result.looks_ahead,
+        "holds": [hold.document() for hold in result.holds],
     }
     now = snapshot.settings.now()
     flags = [flag for flag in attention.flags(snapshot, plan, result.concessions, now) if flag.kind in ANNOUNCED_FLAGS]
@@ -84,7 +87,7 @@ def publish(
             rest=pack(dumps(rest)),
         )
         session.add(row)
-        news = _newly_flagged(planning, flags)
+        recovered, news = _recovered(planning, flags, snapshot), _newly_flagged(planning, flags)
         planning.plan_id, planning.planned_revision, planning.stale_at = plan_id, snapshot.revision, stale_at
         planning.failures, planning.failure, planning.retry_at = 0, None, None
         session.flush()
@@ -96,10 +99,12 @@ def publish(
         for flag, flagged in news.items():
             loads = [each.load for each in flagged if each.load]
             change.announce("load.flagged", loads=loads, flag=flag, count=len(loads), message=flagged[0].message)
+        if recovered:
+            change.announce("load.recovered", loads=recovered, count=len(recovered))
         if also:
             also(change, plan_id)
         change.finish()
-    desk.published(plan_id, sketches, routes)
+    desk.published(plan_id, result, sketches, routes)
 
 
 def _encoded(
@@ -142,6 +147,12 @@ def _causes(session: Session, planning: Planning, revision: int) -> tuple[int, d
     count, first_at = session.execute(select(func.count(), func.min(Event.at)).where(*new)).one()
     latest = select(Event).where(*new).order_by(Event.revision.desc(), Event.id.desc()).limit(MOST_CAUSES)
     return count, first_at, [EventOut.model_validate(event) for event in reversed(session.scalars(latest).all())]
+
+
+def _recovered(planning: Planning, flags: Sequence[attention.Flag], snapshot: Snapshot) -> list[str]:
+    before = {load for kind in IN_TROUBLE for load in planning.flags.get(kind, ())}
+    well = before - {flag.load for flag in flags if flag.kind in IN_TROUBLE}
+    return sorted(name for name in well if name in snapshot.loads and snapshot.loads[name].state.open_units)
 
 
 def _newly_flagged(planning: Planning, flags: Sequence[attention.Flag]) -> dict[str, list[attention.Flag]]:

@@ -12,6 +12,7 @@ from uuid import uuid4
 from sqlalchemy import text
 
 from haulplan.model import InvalidProblem
+from haulplan.replanning.follow_up import FollowUp
 from haulplan.replanning.planner import Planner
 from haulplan_app.planning.snapshot import building as snapshots
 from haulplan_app.planning.snapshot.building import Snapshot
@@ -29,6 +30,7 @@ log = logging.getLogger(__name__)
 # No fault of the fleet's: nothing is recorded, and the sweeper tries again.
 PASSING = (Superseded, *AWAY)
 TURN_S = 15  # then a busy fleet saves its warm state and goes to the back of the queue
+_LOOK_EVERY_S = 0.03  # for a new write, during a follow-up
 _HURRIED = 0.6  # of the usual time limit, at the least
 LONGEST_SLEEP_S = 1.5  # a longer debounce holds no thread: the sweeper comes back to it
 
@@ -46,17 +48,24 @@ _TOUCHED = text("""
 
 def plan_fleet(fleet_id: int) -> None:
     """Any number of these may be sent, at any time: all but one find the lease taken, or nothing to do."""
-    desk = desks[fleet_id]
-    if shutting_down.is_set() or not desk.lock.acquire(blocking=False):
-        return
     with context(fleet_id=fleet_id, job_id=uuid4().hex), tolerating():
-        try:
-            if not _debounce(fleet_id) or not _take_turn(desk):
-                return
-        finally:
-            desk.lock.release()
+        if not answer(fleet_id):
+            return
+        if _backlog(fleet_id) is None:
+            _follow_up(desks[fleet_id])
         if _backlog(fleet_id) is not None:  # its own wake-up call came while the lease was held
             wake(fleet_id)
+
+
+def answer(fleet_id: int) -> bool:
+    """Give the writes their first answer. False if none is due, or another is at it."""
+    desk = desks[fleet_id]
+    if shutting_down.is_set() or not desk.lock.acquire(blocking=False):
+        return False
+    try:
+        return _debounce(fleet_id) and _take_turn(desk)
+    finally:
+        desk.lock.release()
 
 
 @contextmanager
@@ -137,6 +146,58 @@ def _replan(lease: Lease, desk: Desk) -> bool:
     return True
 
 
+class _NextWrite:
+    """Tells a follow-up to stop once a plan is due, or has been made since it began."""
+
+    def __init__(self, desk: Desk) -> None:
+        self._desk, self._plan_id, self._looked, self._has_come = desk, desk.plan_id, 0.0, False
+
+    def __call__(self) -> bool:
+        self._has_come |= self._desk.plan_id != self._plan_id or shutting_down.is_set()
+        if not self._has_come and time.monotonic() - self._looked > _LOOK_EVERY_S:
+            self._has_come = _backlog(self._desk.fleet_id) is not None or not self._desk.is_current()
+            self._looked = time.monotonic()
+        return self._has_come
+
+
+def _follow_up(desk: Desk) -> None:
+    """Chains, then the bound. They run without the desk and the lease, so the next write waits for neither."""
+    for is_proof in (False, True):
+        if not desk.lock.acquire(blocking=False):  # whoever has it will follow up
+            return
+        try:
+            job, last, stop = desk.planner.follow_up(), desk.solved, _NextWrite(desk)
+        finally:
+            desk.lock.release()
+        if job is None or last is None or stop():
+            return
+        began, limit = time.monotonic(), _usual_limit(last.snapshot)
+        try:
+            if is_proof:
+                job.prove(time_limit=limit, stop=stop)
+            else:
+                job.search(time_limit=limit, change_cost=last.snapshot.settings.change_cost, stop=stop)
+            if stop():
+                return
+            _adopt(desk, job, last, time.monotonic() - began)
+        except PASSING:
+            raise
+        except Exception:
+            return log.exception("A follow-up failed; the first answer stands")
+
+
+def _adopt(desk: Desk, job: FollowUp, last: Solved, seconds: float) -> None:
+    with desk.lock, leased(desk.fleet_id, anyway=True) as lease:
+        if lease is None or desk.solved is not last or not desk.is_current() or _backlog(desk.fleet_id):
+            return
+        plan_id, desk.plan_id = desk.plan_id, None
+        if plan := desk.planner.adopt(job):
+            publish(lease, desk, last.with_plan(plan, desk.planner), "quick", seconds)
+            desk.save(lease)
+        else:
+            desk.plan_id = plan_id
+
+
 def describe(error: Exception) -> str:
     """For the fleet to read. Only the log has a crash's own words, which may be about anything in the process."""
     if isinstance(error, InvalidProblem):
@@ -149,16 +210,20 @@ def replanned(
 ) -> Solved:
     limit, price = _time_limit(snapshot, cold, waited), snapshot.settings.change_cost
     search = partial(planner.replan, time_limit=limit, change_cost=price, stop=lease.should_stop)
-    return solved(snapshot, search, desk.cleared)
+    return solved(snapshot, planner, search, desk.cleared)
+
+
+def _usual_limit(snapshot: Snapshot) -> float:
+    """1 s at 1,000 loads and 2.5 s at 15,000."""
+    return snapshot.settings.replan_limit_s or min(2.5, max(0.3, float((len(snapshot.problem.loads) / 1000) ** 0.34)))
 
 
 def _time_limit(snapshot: Snapshot, cold: bool, waited: float) -> float:
-    """1 s at 1,000 loads and 2.5 s at 15,000; up to 6 s for a first plan, or after a batch that changes much.
+    """The usual; up to 6 s for a first plan, or after a batch that changes much.
 
     Under a steady stream, writes wait for the last plan and then for their own. The search gives up time for that.
     """
-    loads = len(snapshot.problem.loads)
-    usual = snapshot.settings.replan_limit_s or min(2.5, max(0.3, float((loads / 1000) ** 0.34)))
+    loads, usual = len(snapshot.problem.loads), _usual_limit(snapshot)
     afresh = max(usual, min(6, 0.5 + loads / 300))
     if cold:
         return afresh

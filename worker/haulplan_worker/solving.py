@@ -1,10 +1,14 @@
 """Runs the optimizer on a snapshot: on road distances, and past any one driver who has no legal route."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 from haulplan import solve
+from haulplan.lookahead.hold import Hold
 from haulplan.model import Driver, InvalidProblem, Plan, Problem
+from haulplan.replanning.planner import Planner
+from haulplan_app.planning.outlook.expected import demand_of
 from haulplan_app.planning.roads.fleet import with_road_travel
 from haulplan_app.planning.snapshot import concessions
 from haulplan_app.planning.snapshot.building import Snapshot
@@ -16,10 +20,21 @@ class Solved:
     snapshot: Snapshot
     plan: Plan
     concessions: Concessions
+    warnings: list[str] = field(default_factory=list)  # the service's own, which the plan has too
+    looks_ahead: bool = False
+    holds: list[Hold] = field(default_factory=list)
+
+    def with_plan(self, plan: Plan, planner: Planner) -> "Solved":
+        """The same with the plan that this planner has just made."""
+        plan = plan.model_copy(update={"warnings": [*plan.warnings, *self.warnings]})
+        return replace(self, plan=plan, looks_ahead=planner.looks_ahead, holds=planner.holds)
 
 
-def solved(snapshot: Snapshot, search: Callable[[Problem], Plan], cleared: dict[str, Driver]) -> Solved:
-    """`cleared` is kept from call to call: the drivers already known to be able to get home."""
+def solved(snapshot: Snapshot, planner: Planner, search: Callable[..., Plan], cleared: dict[str, Driver]) -> Solved:
+    """`search` is a method of the planner that still wants a problem and a `demand`.
+
+    `cleared` is kept from call to call: the drivers already known to be able to get home.
+    """
     problem, warnings = with_road_travel(snapshot.problem, snapshot.fleet_id)
 
     # The search learns only at its end that a driver cannot be used, so that is asked first, of the drivers alone.
@@ -30,10 +45,9 @@ def solved(snapshot: Snapshot, search: Callable[[Problem], Plan], cleared: dict[
     cleared.clear()
     cleared |= {name: driver for name, driver in obliged.items() if name not in made}
 
-    plan, made = _conceding(problem, search, made)
-    if warnings := [*warnings, *(concessions.explain(*each) for each in made.items())]:
-        plan = plan.model_copy(update={"warnings": [*plan.warnings, *warnings]})
-    return Solved(snapshot, plan, made)
+    plan, made = _conceding(problem, partial(search, demand=demand_of(snapshot)), made)
+    warnings = [*warnings, *(concessions.explain(*each) for each in made.items())]
+    return Solved(snapshot, plan, made, warnings).with_plan(plan, planner)
 
 
 def _alone(problem: Problem, drivers: list[Driver]) -> Problem:

@@ -69,14 +69,17 @@ async def quote(caller: Reader, body: Annotated[LoadIn, AS_SENT, InBody()]) -> Q
     """What hauling this tender would add to the fleet's cost. It is not stored."""
     try:
         tender, locations = await run_in_threadpool(_tender, caller.fleet_id, as_object(body))
-        priced, _ = await ask(caller.fleet_id, lambda advisor: advisor.quote(tender, locations))
+        priced, _ = await ask(caller.fleet_id, lambda advisor: advisor.quote(tender, locations), locations)
     except InvalidProblem as invalid:
         raise refused(invalid.errors, within="/loads/0") from None
     return priced
 
 
 def _tender(fleet_id: int, given: Json) -> tuple[Load, list[Location]]:
-    """The load, and any places that it brings along."""
+    """The load, and its places: the fleet's own, and any that it brings along."""
     with transaction() as session:
-        batch, _ = parse(Ledger(session, fleet_id), {"loads": [given | {"id": given.get("id") or "(tender)"}]})
-    return Load.model_validate(batch.loads[0].model_dump(exclude={"forecast"}, exclude_unset=True)), batch.locations
+        ledger = Ledger(session, fleet_id)
+        batch, _ = parse(ledger, {"loads": [given | {"id": given.get("id") or "(tender)"}]})
+        load = Load.model_validate(batch.loads[0].model_dump(exclude={"forecast"}, exclude_unset=True))
+        own = ledger.locations.among(name for stop in load.stops for name in stop.locations)
+    return load, [*(entry.record for entry in own.values()), *(each for each in batch.locations if each.id not in own)]

@@ -52,7 +52,9 @@ class Past:
     today: date
     lanes: list[Lane]
     counts: model.Counts
-    transit_days: list[int]
+    transit_days: list[int]  # by lane, the median
+    transit_seconds: list[float]
+    ready_times: list[int]  # of each load, in seconds past local midnight, in order
 
     @property
     def weeks(self) -> int:
@@ -76,11 +78,20 @@ def past_of(fleet: Snapshot) -> Past:
     counts, transits = np.zeros((len(lanes), 7 * weeks)), defaultdict(list)
     for each, day in zip(movements, days, strict=True):
         row = rows[each.origin, each.destination]
-        transits[row].append((each.due_at.astimezone(zone).date() - today).days - day)
+        due_day = (each.due_at.astimezone(zone).date() - today).days
+        transits[row].append((due_day - day, (each.due_at - each.ready_at).total_seconds()))
         if day >= -7 * weeks:
             counts[row, day] += each.quantity
-    transit_days = [statistics.median_low(transits[row]) for row in range(len(lanes))]
-    return Past(zone, today, lanes, counts.reshape(len(lanes), weeks, 7), transit_days)
+    medians = [statistics.median_low(transits[row]) for row in range(len(lanes))]
+    return Past(
+        zone=zone,
+        today=today,
+        lanes=lanes,
+        counts=counts.reshape(len(lanes), weeks, 7),
+        transit_days=[days for days, _ in medians],
+        transit_seconds=[seconds for _, seconds in medians],
+        ready_times=sorted(3600 * (at := each.ready_at.astimezone(zone)).hour + 60 * at.minute for each in movements),
+    )
 
 
 def lane_outlooks(past: Past, days: int) -> list[LaneOutlook]:
@@ -122,7 +133,7 @@ def market_outlooks(fleet: Snapshot, plan: Plan | None, past: Past, days: int) -
     for truck in free_trucks(fleet, plan):
         add(truck.free.market, "trucks_free", past.day_of(truck.free.at), truck.count)
 
-    labels = _best_known_places(fleet)
+    labels = best_known_places(fleet)
     markets = []
     for name, flow in flows.items():
         rows = []
@@ -139,7 +150,7 @@ def market_outlooks(fleet: Snapshot, plan: Plan | None, past: Past, days: int) -
     return sorted(markets, key=lambda market: -sum(day.loads_known + day.loads_projected for day in market.days))
 
 
-def _best_known_places(fleet: Snapshot) -> dict[str, Location]:
+def best_known_places(fleet: Snapshot) -> dict[str, Location]:
     """Each market's busiest location."""
     uses = Counter(stop.locations[0] for load in fleet.problem.loads for stop in (load.pickup, load.delivery))
     quiet_first = sorted(reversed(fleet.places.known.values()), key=lambda location: uses[location.id])

@@ -67,7 +67,7 @@ def backtest_projection(caller: Reader, weeks: Weeks = 4) -> Backtest:
 
 @router.post("/history")
 def add_history(caller: Dispatcher, body: PastLoads) -> HistoryStored:
-    """Give the projections loads from before the fleet was here. They are never planned."""
+    """Give the projections loads from before the fleet was here. Plans look ahead by them, and never haul them."""
     with write(caller) as change:
         ledger = Ledger(change.session, caller.fleet_id)
         places = ledger.locations.among(name for load in body.loads for name in (load.pickup, load.delivery))
@@ -82,5 +82,5 @@ def add_history(caller: Dispatcher, body: PastLoads) -> HistoryStored:
             lane = market[load.pickup], market[load.delivery]
             movements.append(history.Movement(load.id, load.ready_at, due_at, *lane, load.quantity))
         history.store(change.session, caller.fleet_id, movements)
-        change.announce("history.added", count=len(movements))
+        change.record("history.added", count=len(movements))
     return HistoryStored(revision=change.revision, stored=len(movements))

@@ -10,6 +10,9 @@ from haulplan.model import Route
 from haulplan_app.plumbing.responses import dumps
 from haulplan_app.plumbing.storage.tables import Json
 
+# An activity's fields that a compact route has in its tuple, or does without.
+_IN_BRIEF = {"type", "start", "end", "load", "location", "from_", "to", "distance", "late_min", "path"}
+
 
 def pack(raw: bytes) -> bytes:
     return zstandard.compress(raw, 1)
@@ -70,4 +73,11 @@ def _compact(route: Route, owner: str) -> Json:
         )
         for each in route.activities
     ]
-    return {"driver": route.driver, "driver_id": owner, "cost": route.cost, "activities": activities}
+    details = [
+        each.model_dump(mode="json", exclude=_IN_BRIEF, exclude_none=True) or None
+        if each.model_fields_set - _IN_BRIEF
+        else None
+        for each in route.activities
+    ]
+    about = {"driver": route.driver, "driver_id": owner, "cost": route.cost}
+    return about | {"activities": activities, "details": details}

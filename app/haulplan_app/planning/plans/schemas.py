@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from haulplan.lookahead.hold import Hold
 from haulplan.model import Location, Plan, Route, Summary
 from haulplan_app.planning.snapshot.concessions import Concession
 from haulplan_app.plumbing.events.schemas import EventOut
@@ -46,6 +47,7 @@ class PlanHead(Answer):
     clock: datetime = Field(description="The fleet's time when it was made.")
     solve_seconds: float
     summary: Summary
+    proven: bool = Field(description="False while there is no bound, or one too weak to say much: a gap over 10%.")
     changes: Changes
 
 
@@ -54,6 +56,10 @@ class PlanNotes(PlanHead):
         description="Drivers for whom no legal route did all that was asked, and what was given up. See `warnings`."
     )
     positions: list[Location] = Field(description="The locations, named `@LAT,LON`, that stand for where trucks are.")
+    looks_ahead: bool = Field(
+        description="Expected loads were weighed too. The gap is to the best plan for the known ones alone."
+    )
+    holds: list[Hold] = Field(description="The trucks that wait for such loads before they drive home, and why.")
 
 
 class PlanOut(PlanNotes, Plan):

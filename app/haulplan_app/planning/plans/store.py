@@ -1,6 +1,7 @@
 """Reading stored plans."""
 
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import orjson
@@ -8,10 +9,11 @@ from pydantic import TypeAdapter
 from sqlalchemy import ColumnElement, and_, or_, select
 from sqlalchemy.orm import Session
 
-from haulplan.model import Plan, Problem, Route
+from haulplan.model import Location, Plan, Problem, Route
+from haulplan.replanning.gaps import is_proven
 from haulplan_app.planning.plans.encoding import joined, unpack
 from haulplan_app.planning.plans.schemas import PlanHead
-from haulplan_app.planning.roads.fleet import with_road_travel
+from haulplan_app.planning.roads.fleet import WRITE_WAIT_S, with_road_travel
 from haulplan_app.planning.snapshot import concessions
 from haulplan_app.planning.snapshot.building import Snapshot
 from haulplan_app.planning.snapshot.concessions import Concessions
@@ -46,12 +48,13 @@ def routes_in(plan: PlanRow) -> ColumnElement[bool]:
 
 
 def head(plan: PlanRow) -> Json:
-    return {field: getattr(plan, field) for field in PlanHead.model_fields}
+    stored = {field: getattr(plan, field) for field in PlanHead.model_fields if field != "proven"}
+    return stored | {"proven": is_proven(plan.summary["gap"])}
 
 
 def rest(plan: PlanRow) -> Json:
-    """Its `unassigned`, `warnings`, `concessions` and `positions`."""
-    fields: Json = orjson.loads(unpack(plan.rest))
+    """Its `unassigned`, `warnings`, `concessions`, `positions`, `looks_ahead` and `holds`."""
+    fields: Json = {"looks_ahead": False, "holds": []} | orjson.loads(unpack(plan.rest))
     return fields
 
 
@@ -62,12 +65,16 @@ def document(session: Session, fleet_id: int, plan_id: int | None = None) -> byt
     return dumps(head(plan) | {"routes": orjson.Fragment(joined(routes))} | rest(plan))
 
 
-def problem_of(fleet: Snapshot) -> Problem:
-    """The snapshot as a worker hands it to the optimizer: on roads, with the concessions of the latest plan."""
+def problem_of(fleet: Snapshot, also: Sequence[Location] = ()) -> Problem:
+    """The snapshot as a worker hands it to the optimizer: on roads, with the concessions of the latest plan.
+
+    On roads it has only the locations that its records name, and `also`.
+    """
     with transaction() as session:
         plan = latest_row(session, fleet.fleet_id)
         made = rest(plan)["concessions"] if plan else {}
-    return concessions.applied(with_road_travel(fleet.problem, fleet.fleet_id)[0], made)
+    problem, _ = with_road_travel(fleet.problem, fleet.fleet_id, wait_s=WRITE_WAIT_S, also=also)
+    return concessions.applied(problem, made)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,67 @@
+"""The work that a first answer leaves for a quiet moment: chains of drivers, and the bound."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from haulplan.native.budget import Budget
+from haulplan.native.jit import Array
+from haulplan.replanning.proving import bound_after_events
+from haulplan.replanning.searches import Found, Run, repaired, searched_again
+from haulplan.warm.carry_over import Carried
+
+_MOST_EVENTS = 60  # more are followed up by a search of the whole problem
+
+
+@dataclass
+class Unsettled:
+    """The drivers and loads, by id, whose events have had only a first answer."""
+
+    drivers: set[str] = field(default_factory=set)
+    loads: set[str] = field(default_factory=set)
+    everywhere: bool = False
+
+    def __bool__(self) -> bool:
+        return bool(self.everywhere or self.drivers or self.loads)
+
+    def add(self, run: Run, carried: Carried) -> None:
+        problem = run.compiled.problem
+        self.everywhere |= (
+            len(self.drivers) + len(self.loads) + len(carried.drivers) + len(carried.loads) > _MOST_EVENTS
+        )
+        if not self.everywhere:
+            self.drivers.update(problem.drivers[index].id for index in carried.drivers.tolist())
+            self.loads.update(problem.loads[index].id for index in carried.loads.tolist())
+
+
+class FollowUp:
+    """It shares nothing that changes with the planner that made it, so it may run while that plans on."""
+
+    def __init__(self, run: Run, found: Found, unsettled: Unsettled) -> None:
+        self.run, self.found, self.is_settled = run, found, not unsettled
+        self._everywhere, compiled, scope = unsettled.everywhere, run.compiled, run.scope
+
+        def positions(names: set[str], index: dict[str, int], amounts: Array) -> Array:
+            listed = np.array(sorted(index[name] for name in names if name in index), np.int64)
+            return listed[amounts[listed] > 0]
+
+        self._drivers = positions(unsettled.drivers, dict(compiled.driver_index), scope.count)
+        self._loads = positions(unsettled.loads, dict(compiled.load_index), scope.supply)
+
+    def search(self, *, time_limit: float, change_cost: float, stop: Callable[[], bool] | None = None) -> None:
+        """Look for a better plan, changing a route only where that saves more than `change_cost`."""
+        if self.is_settled:
+            return
+        run, budget, (plan, pool, prices, bound) = self.run, Budget(time_limit, stop), self.found
+        has_route = np.bincount(plan.drivers, minlength=len(run.scope.count)) > 0
+        carried = Carried(plan, pool, prices, np.ones(len(plan), np.bool_), has_route, self._drivers, self._loads)
+        if self._everywhere:
+            found = searched_again(run, carried, change_cost, budget.at_least(3 * time_limit))
+        else:
+            found = repaired(run, carried, change_cost, budget, chains=True)
+        self.found, self.is_settled = found._replace(bound=bound), not (stop and stop())
+
+    def prove(self, *, time_limit: float, stop: Callable[[], bool] | None = None) -> None:
+        """Tighten the bound."""
+        self.found = self.found._replace(bound=bound_after_events(self.run, self.found, Budget(time_limit, stop)))
