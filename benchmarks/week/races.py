@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 from haulplan import Problem, Progress, solve
 from haulplan.replanning.planner import Planner
@@ -23,7 +24,20 @@ class Race:
     caught_up: bool  # else the cold solve was given up after `cold_seconds`
 
 
-def race(event: str, state: bytes, before: Problem, after: Problem, seconds: float) -> Race:
+def races(problems: list[Problem], every: int, seconds: float = 1) -> list[Race]:
+    """From every so many of a week's problems: to the next, and to the same with one load cancelled."""
+    found = []
+    for before, after in list(pairwise(problems))[every::every]:
+        planner, bound = Planner(), {name for driver in before.drivers for name in driver.bound}
+        plan = planner.optimize(before, time_limit=seconds)
+        if hauled := [name for route in plan.routes for name in route.load_ids if name not in bound]:
+            fewer = before.model_copy(update={"loads": [load for load in before.loads if load.id != hauled[0]]})
+            trials = {"two hours of events": after, "one cancellation": fewer}
+            found += [_race(event, planner.state(), before, trial, seconds) for event, trial in trials.items()]
+    return found
+
+
+def _race(event: str, state: bytes, before: Problem, after: Problem, seconds: float) -> Race:
     """The cost to reach is that of a re-plan with the usual limit. `state` is a planner's, having planned `before`."""
 
     def warm(limit: float) -> Run:
