@@ -46,6 +46,6 @@ def test_attention_puts_the_most_urgent_first_and_follows_the_clock(fleet):
 
     assert flagged() == [("uncovered", "cold"), ("away_from_home", "away")]
     scene.set_clock(4)
-    assert flagged() == [("uncovered", "cold"), ("due_soon", "L1")]
+    assert flagged() == [("uncovered", "cold"), ("due_soon", "L1"), ("away_from_home", "away")]  # though its time is up
     scene.set_clock(6)
-    assert flagged() == [("uncovered", "cold"), ("missed", "L1")]
+    assert flagged() == [("uncovered", "cold"), ("missed", "L1"), ("away_from_home", "away")]

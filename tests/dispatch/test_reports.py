@@ -14,10 +14,11 @@ def scene(fleet):
 
 
 def test_a_load_is_picked_up_delivered_and_leaves_the_problem(scene):
-    scene.set_clock(7)
+    scene.set_clock(1)
     assert ok(scene.report("L1", "pickup", "arrived", 0))["status"] == "committed"
     assert ok(scene.report("L1", "pickup", "departed", 0.5))["status"] == "picked_up"
     assert scene.planned("drivers")["D1"]["aboard"] == ["L1"]
+    scene.set_clock(7)
     assert ok(scene.report("L1", "delivery", "departed", 6))["status"] == "delivered"
 
     truck = scene.planned("drivers")["D1"]
@@ -47,7 +48,7 @@ def test_a_trip_is_retimed_from_where_the_truck_is_and_lateness_is_flagged(scene
     assert scene.plan()["summary"]["late_min"] == 0
 
     scene.set_clock(6)
-    ok(scene.post("drivers/D1/reports", at=at(6), lat=40.01, lon=-88.2, clocks=CLOCKS))  # by B, 200 minutes out
+    ok(scene.post("drivers/D1/reports", at=at(6), lat=40.001, lon=-88.1, clocks=CLOCKS))  # by B, 200 minutes out
     plan = scene.plan()
     assert plan["summary"]["late_min"] == 80
     assert plan["routes"][0]["activities"][0].items() >= {"from": "B", "to": "D", "start": at(6)}.items()
@@ -66,9 +67,10 @@ def test_by_great_circle_a_truck_starts_from_its_very_coordinates(fleet):
 def test_a_silent_loaded_truck_is_taken_to_have_been_driving(scene):
     scene.set_clock(1)
     ok(scene.report("L1", "pickup", "departed", 0.5))
-    ok(scene.post("drivers/D1/reports", at=at(1), clocks=CLOCKS))
+    clocks = CLOCKS | {"break_left_min": 300}
+    ok(scene.post("drivers/D1/reports", at=at(1), clocks=clocks))
     scene.set_clock(2)
-    assert scene.planned("drivers")["D1"]["hours"] == {"rules": "us_70_8"} | {k: v - 60 for k, v in CLOCKS.items()}
+    assert scene.planned("drivers")["D1"]["hours"] == {"rules": "us_70_8"} | {k: v - 60 for k, v in clocks.items()}
 
     ok(scene.post("drivers/D1/reports", at=at(2), duty="off_duty"))
     scene.set_clock(12)
@@ -109,12 +111,11 @@ def test_a_delay_moves_the_start_and_runs_the_clocks(scene):
 
 def test_reports_that_cannot_be_true_are_refused(scene):
     assert "ahead of the fleet's clock" in refusal(scene.report("L1", "pickup", "arrived", 1), 422)
-    assert "Commit it" in refusal(scene.report("L2", "pickup", "arrived", 0), 409)
+    assert "no driver holds it" in refusal(scene.report("L2", "pickup", "arrived", 0), 409)
     assert "0 via stops" in refusal(scene.report("L1", "via", "arrived", 0), 422)
     assert "swapped" in refusal(scene.post("drivers/D1/reports", at=at(0), lat=-88.0, lon=40.0), 422)
-    assert "shift_left_min" in refusal(scene.post("drivers/D1/reports", at=at(0), clocks={"drive_left_min": 5}), 422)
-    too_much = CLOCKS | {"drive_left_min": 700}
-    assert "more than the 660" in refusal(scene.post("drivers/D1/reports", at=at(0), clocks=too_much), 422)
+    assert "needs duty" in refusal(scene.post("drivers/D1/reports", at=at(0), location="A", duty_since=at(0)), 422)
+    assert "Nowhere" in refusal(scene.post("drivers/D1/reports", at=at(0), place="Nowhere at all, NV"), 422)
 
     ok(scene.api.patch("/v1/drivers/D1", json={"aboard": ["L1"], "committed": ["L2"]}))
     assert "earlier delivery" in refusal(scene.report("L2", "pickup", "departed", 0), 409)
@@ -138,7 +139,7 @@ def test_a_driver_who_keeps_to_the_plan_keeps_its_arrival_time_through_breaks_an
         driven += activity.get("distance", 0)
         arrival = scene.plan()["routes"][0]["activities"][-1]["start"]
         slip = datetime.fromisoformat(arrival) - datetime.fromisoformat(delivery["start"])
-        assert abs(slip) < timedelta(minutes=35), activity  # a break that is half over is begun again
+        assert abs(slip) < timedelta(minutes=1), activity
 
 
 @pytest.mark.parametrize("arrival", [1, 1.01], ids=["in the same instant", "by a clock that is ahead"])

@@ -80,6 +80,11 @@ class Operation(Body):
         description="The share of stops that should be on time. Plans keep a buffer to match the delays that the "
         "fleet has reported; 0.5 keeps none. Null also plans by the stated dock times and speed, not the learned ones.",
     )
+    look_ahead: bool = Field(
+        True,
+        description="Value where and when each truck comes free, from the fleet's history. "
+        "Off: plans weigh the known loads alone.",
+    )
     auto_dispatch: AutoDispatch | None = Field(None, description="Null: every load waits for a dispatcher.")
     keep_plans_days: float = Field(3, ge=0, le=3650, description="The latest plan is always kept.")
     keep_events_days: float = Field(90, ge=4, le=3650, description="The history.")

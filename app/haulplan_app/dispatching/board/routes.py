@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from haulplan.model import Unassigned
 from haulplan.model.plan import ActivityType
 from haulplan_app.dispatching.board import attention
-from haulplan_app.dispatching.board.attention import Flag, FlagKind
+from haulplan_app.dispatching.board.flags import Flag, FlagKind
 from haulplan_app.fleet.records.batch import KINDS
 from haulplan_app.fleet.records.ledger import SHOWN, UNFINISHED
 from haulplan_app.fleet.records.rows import Kind
@@ -39,6 +39,9 @@ class BoardRoute(Answer):
     cost: float
     activities: list[tuple[ActivityType, int, int, str | None, str | None, str | None, float | None, float | None]] = (
         Field(description="`[type, start, end, load, location or from, to, distance, late_min]`, in epoch seconds.")
+    )
+    details: list[Json | None] = Field(
+        [], description="For each activity, whatever else the plan says of it, such as `slack_min` or `restart`."
     )
 
 
@@ -130,7 +133,7 @@ def get_attention(
     kind: Annotated[list[FlagKind] | None, Query(description="Repeat it to ask for several.")] = None,
     limit: Limit = 200,
 ) -> Attention:
-    """Late, uncovered and soon-due loads, and drivers left away from home, as of this moment."""
+    """What needs a dispatcher, as of this moment: late, at-risk and uncovered loads, silent trucks, and more."""
     published, fleet = store.latest(caller.fleet_id), snapshot.current(caller.fleet_id)
     now = fleet.settings.now()
     plan, concessions = (published.plan, published.concessions) if published else (None, {})

@@ -6,25 +6,18 @@ from haulplan.model import Problem
 from haulplan_app.fleet.records.ledger import DriverEntry, LoadEntry
 from haulplan_app.fleet.records.trucks import Truck
 from haulplan_app.planning.snapshot.building import Snapshot
-from haulplan_app.planning.snapshot.drivers import shifts_of, truck_as_planned
-from haulplan_app.planning.snapshot.loads import unit_as_planned
+from haulplan_app.planning.snapshot.drivers import Roll
+from haulplan_app.planning.snapshot.standing import problem_of
+from haulplan_app.planning.tracking.logbook import shifts_of
 from haulplan_app.plumbing.errors import ApiError
 
 
 def alone(fleet: Snapshot, entry: DriverEntry, truck: Truck, held: Mapping[str, LoadEntry]) -> Problem:
+    """By the learned times, but with no buffer: what is checked is whether the promises can be kept."""
     if truck.out_of_service:
         raise ApiError(409, f"Truck {truck.name!r} is out of service.")
     places = fleet.places
-    shift = next(shift for shift in shifts_of(entry, places) if shift.id == truck.shift)
-    driver, origin, rules = truck_as_planned(shift, truck, places, fleet.start, sole=shift.count == 1)
-    loads = [
-        unit_as_planned(load.record, unit, fleet.start)
-        for load in held.values()
-        for unit in load.state.open_units
-        if unit.truck == truck.name
-    ]
-    visited = {driver.end, *(name for load in loads for stop in load.stops for name in stop.locations)}
-    on_the_way = places.terms.model.travel.arcs is not None
-    locations = {name: place for name, place in places.known.items() if on_the_way or name in visited}
-    locations[origin.id] = origin
-    return places.terms.problem(list(locations.values()), [driver], loads, [rules]).expanded()
+    roll = Roll(fleet.fleet_id, places, fleet.learned, fleet.start, held, buffered=False)
+    shift = next(shift for shift in shifts_of(entry, places.terms, places.locate) if shift.id == truck.shift)
+    standings = roll.call([(roll.book(entry, shift, truck), {})])
+    return problem_of(standings, [], places, fleet.learned.pace, whole=False)

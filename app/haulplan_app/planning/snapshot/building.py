@@ -6,22 +6,26 @@ object from one snapshot to the next, which is how the planner finds the changes
 
 import statistics
 import threading
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Any, TypeVar
+from operator import is_
+from typing import Any, NamedTuple, TypeVar
 
 from sqlalchemy import select, text
 from sqlalchemy.orm import Session
 
 from haulplan.model import Driver, Load, Location, Problem, by_load
-from haulplan_app.fleet.records.ledger import UNFINISHED, DriverEntry, Ledger, LoadEntry, LocationEntry
+from haulplan_app.fleet.records.ledger import UNFINISHED, DriverEntry, Entry, Ledger, LoadEntry, LocationEntry
 from haulplan_app.fleet.records.rows import Kind
 from haulplan_app.fleet.records.state import FINISHED
 from haulplan_app.fleet.terms import terms_of
-from haulplan_app.planning.snapshot import drivers, loads
-from haulplan_app.planning.snapshot.drivers import Planned
+from haulplan_app.planning.snapshot import loads
+from haulplan_app.planning.snapshot.drivers import Roll, Timetables
+from haulplan_app.planning.snapshot.learning import MOST_LOADS, Experience, Learned
 from haulplan_app.planning.snapshot.places import Places
+from haulplan_app.planning.snapshot.standing import Standing, problem_of
 from haulplan_app.plumbing.caching import PerFleet
 from haulplan_app.plumbing.fleet_settings import Operation
 from haulplan_app.plumbing.storage.database import consistent_read
@@ -54,6 +58,16 @@ class Snapshot:
     loads: dict[str, LoadEntry]  # all but the delivered and the cancelled
     owners: dict[str, str]  # the record's id, for each driver of the problem
     positions: list[Location]  # the locations of the problem that are a truck's coordinates
+    standings: dict[str, Standing] = field(default_factory=dict)  # by the name in plans, also of those not planned
+    learned: Learned = field(default_factory=Learned)
+
+
+class _Stood(NamedTuple):
+    """What a driver gave last time, and from what."""
+
+    records: list[Entry]
+    timetables: Timetables
+    standings: list[Standing]
 
 
 class Mirror:
@@ -63,8 +77,9 @@ class Mirror:
         self._last: Snapshot | None = None
         self._locations: dict[str, LocationEntry] = {}
         # What each entry gave last time.
-        self._drivers: dict[str, tuple[DriverEntry, datetime, list[Planned]]] = {}
-        self._loads: dict[str, tuple[LoadEntry, list[Load]]] = {}
+        self._drivers: dict[str, _Stood] = {}
+        self._loads: dict[str, tuple[LoadEntry, Load | None]] = {}
+        self._experience = Experience()
 
     def current(self) -> Snapshot:
         with self._lock:
@@ -92,6 +107,8 @@ class Mirror:
                 "drivers": list(ledger.drivers.where(newer, since=since)),
                 "loads": list(ledger.loads.where(newer if known else f"{UNFINISHED} AND {newer}", since=since)),
             }
+            latest = "state->>'status' = 'delivered' ORDER BY revision DESC LIMIT :most"
+            delivered = [] if known else list(ledger.loads.where(latest, most=MOST_LOADS))
 
         held: dict[Kind, dict[str, Any]] = {"locations": {}, "drivers": {}, "loads": {}}
         if known:
@@ -109,51 +126,78 @@ class Mirror:
 
         moved |= known is None or known.places.terms is not terms
         places = known.places if known and not moved and not changed["locations"] else Places(terms, self._locations)
-        if moved or (changed["locations"] and not terms.model.travel.by_great_circle):
+        self._experience = self._experience if known else Experience()
+        for name in (name for kind, name in gone if kind == "loads"):
+            self._experience.forget(name)
+        self._experience.take([*delivered, *changed["loads"]], places)
+        learned = self._experience.learned(start, settings.on_time_target)
+        moved |= bool(changed["locations"]) and not terms.model.travel.by_great_circle
+        if moved or (known and learned != known.learned):
             self._drivers, self._loads = {}, {}
         blank = Snapshot(
             fleet.id, fleet.revision, settings, start, Problem(), places, held["drivers"], held["loads"], {}, []
         )
-        return self._with_problem(blank, last.problem if last else Problem())
+        has_stepped = known is None or known.start != start
+        return self._with_problem(replace(blank, learned=learned), last.problem if last else Problem(), has_stepped)
 
-    def _with_problem(self, snapshot: Snapshot, before: Problem) -> Snapshot:
-        places, planned = snapshot.places, self._planned_drivers(snapshot)
-        origins = {each.origin.id: each.origin for _, each in planned if each.origin.id not in places.known}
-        problem = places.terms.problem(
-            [*places.known.values(), *origins.values()],
-            [each.driver for _, each in planned],
-            self._planned_loads(snapshot),
-            [each.rules for _, each in planned],
-        ).expanded()
-        kinds = ("locations", "drivers", "loads")
-        problem = problem.model_copy(
-            update={kind: _reusing(getattr(problem, kind), getattr(before, kind)) for kind in kinds}
+    def _with_problem(self, snapshot: Snapshot, before: Problem, has_stepped: bool) -> Snapshot:
+        places, stood = snapshot.places, self._stand_drivers(snapshot, has_stepped)
+        standings = {each.driver.id: each for kept in stood.values() for each in kept.standings}
+        owners = {each.driver.id: name for name, kept in stood.items() for each in kept.standings if each.is_planned}
+        problem = problem_of(
+            standings.values(), self._on_offer(snapshot, has_stepped), places, snapshot.learned.pace, whole=True
         )
-        owners = {each.driver.id: owner for owner, each in planned}
-        return replace(snapshot, problem=problem, owners=owners, positions=list(origins.values()))
+        lists: dict[str, list[Any]] = {
+            "locations": problem.locations,
+            "drivers": problem.drivers,
+            "loads": problem.loads,
+        }
+        if any(load.excluded_drivers or load.preferred_drivers for load in problem.loads):
+            names = defaultdict(list)
+            for name, owner in owners.items():
+                for alias in {owner, standings[name].truck.shift, name}:
+                    names[alias].append(name)
+            lists["loads"] = [loads.naming(load, names) for load in problem.loads]
+        problem = problem.model_copy(update={kind: _reusing(lists[kind], getattr(before, kind)) for kind in lists})
+        positions = problem.locations[len(places.known) :]
+        problem = before if problem == before else problem
+        return replace(snapshot, problem=problem, owners=owners, positions=positions, standings=standings)
 
-    def _planned_drivers(self, snapshot: Snapshot) -> list[tuple[str, Planned]]:
-        kept = {}
+    def _stand_drivers(self, snapshot: Snapshot, has_stepped: bool) -> dict[str, _Stood]:
+        roll = Roll(snapshot.fleet_id, snapshot.places, snapshot.learned, snapshot.start, snapshot.loads)
+        kept, trucks = {}, []
         for name, entry in snapshot.drivers.items():
-            found = self._drivers.get(name)
-            if found is None or found[0] is not entry or found[1] != snapshot.start:
-                found = entry, snapshot.start, list(drivers.as_planned(entry, snapshot.places, snapshot.start))
+            held = [snapshot.loads[job.load] for truck in entry.state.trucks for job in truck.work]
+            records, found = [entry, *held], self._drivers.get(name)
+            if found and not (len(records) == len(found.records) and all(map(is_, records, found.records))):
+                found = None
+            if found is None or has_stepped:
+                found = _Stood(records, found.timetables if found else {}, [])
+                trucks += [(found, book) for book in roll.books(entry)]
             kept[name] = found
+        for (found, _), standing in zip(
+            trucks, roll.call([(book, each.timetables) for each, book in trucks]), strict=True
+        ):
+            found.standings.append(standing)
         self._drivers = kept
-        return [(name, each) for name, (_, _, planned) in kept.items() for each in planned]
+        return kept
 
-    def _planned_loads(self, snapshot: Snapshot) -> list[Load]:
-        rates = [by_load(entry.record.costs.per_distance)[1] for entry in snapshot.drivers.values()]
-        rate = statistics.median_low(rates or [0])
-        kept = {}
+    def _on_offer(self, snapshot: Snapshot, has_stepped: bool) -> list[Load]:
+        rates = [by_load(kept.standings[0].driver.costs.per_distance)[1] for kept in self._drivers.values()]
+        rate, learned, kept = statistics.median_low(rates or [0]), snapshot.learned, {}
+        has_stepped &= learned.keeps_a_buffer  # which shrinks as a window nears
         for name, entry in snapshot.loads.items():
             found = self._loads.get(name)
-            depends_on_more = entry.forecast or any(unit.calls for unit in entry.state.units)
-            if found is None or found[0] is not entry or depends_on_more:
-                found = entry, list(loads.as_planned(entry, snapshot.places, snapshot.start, rate))
+            if (
+                found is None
+                or found[0] is not entry
+                or entry.forecast
+                or (has_stepped and loads.is_near(entry, snapshot.start, learned))
+            ):
+                found = entry, loads.on_offer(entry, snapshot.places, learned, snapshot.start, rate)
             kept[name] = found
         self._loads = kept
-        return [load for _, planned in kept.values() for load in planned]
+        return [load for _, load in kept.values() if load]
 
 
 def _reusing(records: Iterable[Identified], before: Iterable[Identified]) -> list[Identified]:
