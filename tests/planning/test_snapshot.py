@@ -107,3 +107,16 @@ def test_a_stop_with_opening_hours_opens_within_a_year_of_the_plan_s_start(fleet
     scene.send(loads=[load("near", pickup=(year, year + 12)), load("plain", "BC", (90 * year, 91 * year))])
     assert scene.planned("loads")["near"]["pickup"]["windows"] == [[at(year + 6), at(year + 8)]]
     scene.send(drivers=[driver(available_from=at(1))], loads=[far])
+
+
+def test_a_report_that_confirms_the_plan_leaves_the_problem_the_same_object(fleet):
+    scene = Scene(fleet, [driver(aboard=["L1"], hours=US)], [load(lane="AD")], travel={})
+    ok(scene.api.patch("/v1/settings", json={"clock": {"at": at(1.52), "running": True}, "clock_step_min": 15}))
+
+    def problem_after(minute, miles):
+        ok(scene.post("drivers/D1/reports", at=at(minute / 60), lat=40.0, lon=-89.5 + miles / 53, duty="driving"))
+        return snapshot.current(fleet.id).problem
+
+    before = problem_after(88, 0)
+    assert problem_after(89, 0.8) is before
+    assert problem_after(91, 0.8).drivers[0].start != before.drivers[0].start

@@ -313,3 +313,11 @@ def test_a_load_s_excluded_drivers_follow_their_shifts_and_trucks(fleet):
     scene = Scene(fleet, drivers, [load(excluded_drivers=["day", "pool", "gone"]), load("L2")])
     ok(scene.post("loads/L2/assign", driver="pool"))
     assert set(scene.planned("loads")["L1"]["excluded_drivers"]) == {"day#1", "day#2", "pool", "pool~1"}
+
+
+def test_a_driver_who_is_late_for_the_weekend_goes_home_and_takes_no_more_loads(fleet):
+    weekend = [{"from": at(9), "to": at(60), "location": "A"}]
+    scene = delivered_far_from_home(fleet, time_off=weekend)
+    ok(scene.api.patch("/v1/drivers/D1", json={"available_until": None}))
+    assert [(each["to"], each["end"]) for each in scene.plan()["routes"][0]["activities"]] == [("A", at(15))]
+    assert [each["minutes"] for each in flags(scene, "late_home")] == [6 * 60]

@@ -10,11 +10,12 @@ from datetime import datetime, timedelta
 
 from haulplan.model import Plan
 from haulplan.samples import generate
+from haulplan_app.demo.driving import drive
 from haulplan_app.demo.fleet import LOADS, SEED, UNDER_WAY, caller, fill
 from haulplan_app.dispatching.dispatch import routes as dispatch
 from haulplan_app.dispatching.dispatch.schemas import Cancel
 from haulplan_app.dispatching.reports import routes as reports
-from haulplan_app.dispatching.reports.schemas import Delay, StopReport
+from haulplan_app.dispatching.reports.schemas import Delay
 from haulplan_app.fleet.records.batch import upsert
 from haulplan_app.planning.optimizations import jobs
 from haulplan_app.planning.plans import store
@@ -57,6 +58,10 @@ class Day:
         self._count = 0
         self._filled_at = snapshot.current(fleet_id).revision
         self.has_opened = False
+        # The plan that the trucks are following, the fleet as they set off on it, and the plan for the next step.
+        self._driven: tuple[Snapshot, Plan] | None = None
+        self._seen: Snapshot | None = None
+        self._next: tuple[Snapshot, Plan] | None = None
 
     def is_over(self) -> bool:
         return datetime.now().astimezone() - self._began > RENEW_AFTER
@@ -69,7 +74,7 @@ class Day:
             return self._open(fleet, published.plan)
         self._count += 1
         turns: list[Callable[[Snapshot, Plan], None]] = [self._tender, self._accept, self._cancel, self._delay]
-        self._report_stops(fleet, published.plan)
+        self.drive(fleet, published.plan)
         turns[(self._count - 1) % len(turns)](fleet, published.plan)
 
     def _open(self, fleet: Snapshot, plan: Plan) -> None:
@@ -119,14 +124,21 @@ class Day:
                 with suppress(ApiError):  # the plan has moved on
                     dispatch.accept_load(self._caller, load)
 
-    def _report_stops(self, fleet: Snapshot, plan: Plan) -> None:
-        """Trucks that are due at a committed stop get there."""
-        held = {name for driver in fleet.problem.drivers for name in driver.bound}
-        for route in plan.routes:
-            stop = next((each for each in route.activities if each.load), None)
-            if stop and stop.load in held and stop.type in ("pickup", "delivery") and stop.start <= fleet.start:
-                event = "departed" if stop.end <= fleet.start else "arrived"
-                calls = [call for unit in fleet.loads[stop.load].state.units for call in unit.calls]
-                if event == "departed" or not any(call.location == stop.location for call in calls):
-                    report = StopReport(at=fleet.settings.now(), stop=stop.type, event=event, location=stop.location)
-                    asyncio.run(reports.report_stop(self._caller, stop.load, report))
+    def drive(self, fleet: Snapshot, plan: Plan) -> None:
+        """At each step of the clock, the trucks report how they followed the last plan of the step before."""
+        if self._next and self._next[0].start < fleet.start:
+            driven, self._driven = self._driven, self._next
+            if driven:
+                routes = [route for route in driven[1].routes if _is_undisturbed(route.driver, self._seen, fleet)]
+                drive(self._caller, driven[0], routes, min(self._next[0].start, fleet.settings.now()))
+                fleet = snapshot.current(fleet.fleet_id)
+            self._seen = fleet
+        self._next = fleet, plan
+
+
+def _is_undisturbed(name: str, then: Snapshot | None, now: Snapshot) -> bool:
+    """A truck that the visitor has reported on, delayed or given other work waits for the plan that knows of it."""
+    before, after = (fleet.standings.get(name) if fleet else None for fleet in (then, now))
+    if before is None or after is None or before.book.truck != after.book.truck:
+        return False
+    return bool(before.truck.work or before.truck.began_at)

@@ -26,6 +26,7 @@ from haulplan_app.planning.snapshot.drivers import Roll, Timetables
 from haulplan_app.planning.snapshot.learning import MOST_LOADS, Experience, Learned
 from haulplan_app.planning.snapshot.places import Places
 from haulplan_app.planning.snapshot.standing import Standing, problem_of
+from haulplan_app.planning.snapshot.steadiness import steadied
 from haulplan_app.plumbing.caching import PerFleet
 from haulplan_app.plumbing.fleet_settings import Operation
 from haulplan_app.plumbing.storage.database import consistent_read
@@ -166,6 +167,7 @@ class Mirror:
     def _stand_drivers(self, snapshot: Snapshot, has_stepped: bool) -> dict[str, _Stood]:
         roll = Roll(snapshot.fleet_id, snapshot.places, snapshot.learned, snapshot.start, snapshot.loads)
         kept, trucks = {}, []
+        earlier = self._last.standings if self._last and snapshot.settings.clock_runs and not has_stepped else {}
         for name, entry in snapshot.drivers.items():
             held = [snapshot.loads[job.load] for truck in entry.state.trucks for job in truck.work]
             records, found = [entry, *held], self._drivers.get(name)
@@ -178,7 +180,7 @@ class Mirror:
         for (found, _), standing in zip(
             trucks, roll.call([(book, each.timetables) for each, book in trucks]), strict=True
         ):
-            found.standings.append(standing)
+            found.standings.append(steadied(standing, earlier.get(standing.driver.id)))
         self._drivers = kept
         return kept
 

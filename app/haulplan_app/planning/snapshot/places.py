@@ -44,31 +44,36 @@ class Places:
         """Matrices and arcs know only the fleet's locations, so there it is the nearest."""
         if position.location or position.lat is None or position.lon is None:
             return self.known.get(position.location or "")
-        here, (mapped, coordinates) = point(position.lat, position.lon), self._mapped
-        north = coordinates[:, 0] - position.lat
-        east = ((coordinates[:, 1] - position.lon + 180) % 360 - 180) * math.cos(math.radians(position.lat))
-        nearest = mapped[int(np.argmin(north**2 + east**2))] if mapped else None
+        here, nearest = point(position.lat, position.lon), self._nearest(position.lat, position.lon)
         if nearest and is_within(AT_A_LOCATION_MILES, here, nearest):
             return nearest
         return self.known.get(here.id, here) if self.terms.model.travel.by_great_circle else nearest
 
     def spot(self, position: Position, origin: str | None, destination: str | None, *, moving: bool) -> Spot | None:
         """For a truck that may be on the way between two locations."""
-        found, ends = self.of(position), [self.known.get(name or "") for name in (origin, destination)]
-        if found is None or position.location or position.lat is None or position.lon is None:
-            return Spot(found) if found else None
-        here, (first, last) = point(position.lat, position.lon), ends
+        if position.location or position.lat is None or position.lon is None:
+            return Spot(found) if (found := self.of(position)) else None
+        here, (first, last) = (
+            point(position.lat, position.lon),
+            (self.known.get(n or "") for n in (origin, destination)),
+        )
         if last and is_within(AT_A_LOCATION_MILES, here, last):
             return Spot(last)
-        if not moving and found.id in self.known and is_within(AT_A_LOCATION_MILES, here, found):
-            return Spot(found)
+        nearest = None if moving else self._nearest(position.lat, position.lon)
+        if nearest and is_within(AT_A_LOCATION_MILES, here, nearest):
+            return Spot(nearest)
         if self.terms.model.travel.by_great_circle:
             return Spot(self.known.get(here.id) or (_under_bans(here, first) if first else here))
         if first and last and self._takes_legs:
             done, left, whole = (miles_apart(*pair) or 0 for pair in ((first, here), (here, last), (first, last)))
             if done and left and done + left <= MOST_DETOUR * whole and self.leg(first, last):
                 return self._on_leg(OnLeg(first.id, last.id, done / (done + left)))
-        return Spot(found)
+        return Spot(found) if (found := self.of(position)) else None
+
+    def _nearest(self, lat: float, lon: float) -> Location | None:
+        mapped, coordinates = self._mapped
+        east = ((coordinates[:, 1] - lon + 180) % 360 - 180) * math.cos(math.radians(lat))
+        return mapped[int(np.argmin((coordinates[:, 0] - lat) ** 2 + east**2))] if mapped else None
 
     def along(self, spot: Spot, destination: Location, share: float) -> Spot:
         """This share of the way on."""
@@ -89,7 +94,7 @@ class Places:
     def _on_leg(self, leg: OnLeg) -> Spot:
         leg = leg._replace(share=round(leg.share, 6))
         origin, destination = self.known[leg.origin], self.known[leg.destination]
-        place = _between(origin, destination, leg.share) or Location.model_construct(id="")
+        place = _between(origin, destination, leg.share) or Location(id="@")
         name = f"@{leg.origin[:100]}>{leg.destination[:100]}:{leg.share:g}"
         return Spot(_under_bans(place, origin).model_copy(update={"id": name}), leg)
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from haulplan.model import Driver, Hours, Load, Location, Problem, Stop, WorkRules
+from haulplan.model import Driver, Hours, Load, Location, Problem, Stop, TimeOff, WorkRules
+from haulplan.model.recurrence import time_off_between
 from haulplan_app.fleet.records.trucks import Duty, Truck
 from haulplan_app.planning.snapshot import loads as planned_loads
 from haulplan_app.planning.snapshot import tours
@@ -15,6 +16,7 @@ from haulplan_app.planning.snapshot.places import Places, Spot
 from haulplan_app.planning.tracking import positions, stops
 from haulplan_app.planning.tracking.logbook import MINUTE, Logbook
 
+TIME_OFF_REACH = timedelta(days=90)
 MOST_HOME_BUFFER = 0.1  # of the time from `available_from` to `available_until`
 
 
@@ -89,6 +91,9 @@ def standing_of(
     elif until and buffered and learned.keeps_a_buffer and shift.end is not None and until > ready:
         buffer = min(learned.home_buffer, MOST_HOME_BUFFER * (until - shift.available_from) // MINUTE * MINUTE)
         until = max(ready, until - buffer)
+    if truck.began_at and (overdue := _overdue_time_off(shift, course.spot.location, places, ready)):
+        due_home, later = overdue
+        changes |= {"time_off": later, "min_used": int(shift.end is not None), "max_loads": len(truck.work)}
     if until != shift.available_until:
         changes["available_until"] = until
     held = [planned_loads.unit_as_planned(*each) for each in course.held.values()]
@@ -105,6 +110,28 @@ def standing_of(
         docks=docks,
         assumed=course.assumed,
         estimated=course.has_moved,
+    )
+
+
+def _overdue_time_off(
+    shift: Driver, here: Location, places: Places, ready: datetime
+) -> tuple[datetime, list[TimeOff]] | None:
+    """If time off has begun with the truck far from its place: when that was, and all the time off that follows.
+
+    The driver then finishes what it holds and goes home, rather than spending it at the roadside.
+    """
+    if not any(each.location for each in shift.time_off):
+        return None
+    today = ready.replace(hour=0, minute=0, second=0, microsecond=0)
+    spans = [
+        each for each in time_off_between(shift, places.known, today, today + TIME_OFF_REACH) if each.span[1] > ready
+    ]
+    if not spans or spans[0].span[0] > ready or (place := spans[0].location) is None:
+        return None
+    return (
+        None
+        if positions.is_within(positions.NEARBY_MILES, here, places.locate(place))
+        else (spans[0].span[0], spans[1:])
     )
 
 

@@ -2,8 +2,9 @@
 
 from datetime import datetime, timedelta
 
-from haulplan.check.atlas import Atlas, Length
-from haulplan.model import Location, Problem, Travel
+from haulplan.check.atlas import Length
+from haulplan.model import Location
+from haulplan.model.reach import EARTH_RADIUS
 from haulplan.model.recurrence import time_off_between
 from haulplan.places import miles_between
 from haulplan.wording import amount, duration
@@ -15,13 +16,13 @@ DRIFT_MILES = 0.2  # a parked truck's position wanders by less than this
 NEARBY_MILES = 25  # a place that was found by its town may lie this far from its door
 FASTEST_MPH = 90
 DOUBT_LASTS = timedelta(hours=2)
-_KM_A_MILE = 1.609344
+_NOWHERE = Location(id="@")  # copying a record is many times quicker than making one
 
 
 def point(lat: float, lon: float) -> Location:
     """A location for coordinates, to about a metre. Its id holds them, so it never changes under the optimizer."""
     lat, lon = round(lat, 5), round(lon, 5)
-    return Location.model_construct(id=f"@{lat},{lon}", lat=lat, lon=lon)
+    return _NOWHERE.model_copy(update={"id": f"@{lat},{lon}", "lat": lat, "lon": lon})
 
 
 def miles_apart(one: Location, other: Location) -> float | None:
@@ -41,13 +42,14 @@ def estimate(terms: Terms, origin: Location, destination: Location) -> Length | 
     if travel.minutes and travel.distances and origin.id in rows and destination.id in rows:
         minutes, distance = (each[rows[origin.id]][rows[destination.id]] for each in (travel.minutes, travel.distances))
         return None if minutes is None or distance is None else (round(60 * minutes), distance)
-    if origin.lat is None or destination.lat is None:
+    if (miles := miles_apart(origin, destination)) is None:
         return None
-    direct = travel if travel.by_great_circle else Travel(speed=travel.speed, circuity=travel.circuity)
-    pair = Problem.model_construct(
-        distance_unit=terms.model.distance_unit, travel=direct, locations=[origin, destination]
-    )
-    return Atlas(pair).leg(origin.id, destination.id)
+    distance = miles * _units_a_mile(terms) * travel.circuity
+    return round(distance / travel.speed * 3600), distance
+
+
+def _units_a_mile(terms: Terms) -> float:
+    return EARTH_RADIUS[terms.model.distance_unit] / EARTH_RADIUS["mi"]
 
 
 def located(position: Position | None, start: str, locate: Locate) -> Location:
@@ -62,7 +64,7 @@ def jump(book: Logbook, terms: Terms, locate: Locate, position: Position) -> str
         return None
     miles = miles_apart(*(located(each, book.shift.start, locate) for each in (last, position))) or 0
     unit, seconds = terms.model.distance_unit, (position.at - last.at).total_seconds()
-    scale = _KM_A_MILE if unit == "km" else 1
+    scale = _units_a_mile(terms)
     if miles <= NEARBY_MILES + max(FASTEST_MPH, 1.5 * terms.model.travel.speed / scale) * seconds / 3600:
         return None
     return f"{book.truck.name} would have gone {amount(round(miles * scale))} {unit} in {duration(seconds)}."
