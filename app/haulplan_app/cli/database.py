@@ -7,6 +7,7 @@ import click
 from sqlalchemy.orm import Session
 
 from haulplan_app.cli import service_options as options
+from haulplan_app.connections.setup import turns
 from haulplan_app.connections.webhooks import outbox
 from haulplan_app.plumbing import suspension
 from haulplan_app.plumbing.access.admin import prepare_first_fleet
@@ -72,3 +73,5 @@ def _hold_back(session: Session, settings: Settings) -> Iterator[str]:
     yield f"All keys{but} are suspended. See `haulplan key list`, then `haulplan key resume`."
     if count := outbox.disable_all(session, "The database was restored from a backup."):
         yield f"Webhooks are disabled ({count}). Enable each that this copy should call."
+    if count := turns.pause_all(session, "The database was restored from a backup."):
+        yield f"EDI and ELD connections are paused ({count}). Resume each that this copy should work."

@@ -55,7 +55,8 @@ class Stated:
 def read_stated(g62: Segment, zone: str, notes: list[str], other_date: str = "") -> Stated:
     """`zone` is that of a time with no code, and `other_date` the day of one with no date. Raises BadValue."""
     roles = (role for role, (dates, times) in _ROLES.items() if g62[1] in dates or g62[3] in times)
-    role, date = next(roles, "requested"), g62[2] or other_date
+    role: Role = next(roles, "requested")
+    date = g62[2] or other_date
     try:
         day = datetime.strptime(date, "%Y%m%d")
     except ValueError:

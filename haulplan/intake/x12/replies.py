@@ -14,7 +14,6 @@ from haulplan.intake.x12.tenders import REFERENCES
 Kind = Literal["990", "997", "214"]
 Elements = Sequence[str]
 
-LARGEST_CONTROL = 999_999_999
 _GROUP_CODES = {"990": "GF", "997": "FA", "214": "QM"}
 _LONGEST_ID = 30
 
@@ -76,9 +75,9 @@ def receipt(group: Group) -> Message:
     return Message("997", [*segments, ("AK9", verdict, str(stated), str(received), str(accepted), *codes)])
 
 
-def answer(scac: str, shipment: str, at: datetime, *, load: str | None, remark: str | None = None) -> Message:
-    """A 990 that accepts the tender as `load`, or with None declines it."""
-    segments: list[Elements] = [("B1", scac, shipment, f"{at:%Y%m%d}", "D" if load is None else "A")]
+def answer(scac: str, shipment: str, at: datetime, accepts: bool, *, load: str | None, remark: str | None) -> Message:
+    """A 990. `load` is our own id for the shipment."""
+    segments: list[Elements] = [("B1", scac, shipment, f"{at:%Y%m%d}", "A" if accepts else "D")]
     if load is not None:
         segments.append(("N9", "CN", _ascii(load)[:_LONGEST_ID]))
     if any(map(str.isalnum, words := _ascii(remark or "")[: 2 * _LONGEST_ID])):
@@ -126,7 +125,7 @@ def _ascii(text: str) -> str:
 
 def write(message: Message, to: ReturnAddress, control: int, at: datetime) -> str:
     """A whole interchange. `control` numbers all three envelopes. No text can end an element or a segment."""
-    element, component, end = to.separators
+    element, component, end = Separators(*to.separators)
     no_separators = str.maketrans(to.separators, "   ")
 
     def clean(text: str) -> str:

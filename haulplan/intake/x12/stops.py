@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
+from functools import partial
 from itertools import takewhile
 from typing import Any
 
@@ -12,13 +13,14 @@ from haulplan.intake.report import BadValue, shown
 from haulplan.intake.x12 import dates
 from haulplan.intake.x12.envelope import Segment, first
 from haulplan.places import Place, PlaceError, find_place, miles_between
+from haulplan.places.countries import country_code
+from haulplan.places.gazetteer import find_in_country
 
 Document = dict[str, Any]
 KnownLocation = Callable[[str], Mapping[str, Any] | None]
 
 _UNLOADING = ("CU", "UL", "PU", "DT")  # PU is "part unload", not "pick up"
 _LOADING = ("CL", "LD", "PL", "PA")
-_COUNTRIES = {"": "", "US": "", "USA": "", "CAN": "CA", "MEX": "MX"}
 # A shipper's code for a site is taken for the id of one of the fleet's locations only if that lies this near.
 _SAME_SITE_MILES = 30
 
@@ -50,9 +52,9 @@ class StopLoop:
 
 def party(segments: Sequence[Segment], roles: Sequence[str] = ()) -> list[Segment]:
     """The N1 loop of the first of these roles that there is; with no roles, the first loop."""
-    for role in roles or [None]:
+    for role in roles or [""]:
         for index, segment in enumerate(segments):
-            if segment.tag == "N1" and role in (None, segment[1]):
+            if segment.tag == "N1" and role in ("", segment[1]):
                 return [segment, *takewhile(lambda each: each.tag != "N1", segments[index + 1 :])]
     return []
 
@@ -130,7 +132,7 @@ class StopReader:
             return known
         streets = [part for each in named if each.tag == "N3" for part in (each[1], each[2])]
         address = ", ".join(filter(None, [*streets, site.city, f"{site.state} {n4[3]}".strip()]))
-        location = location_at(id, place.lat, place.lon, name or None) | {"address": shown(address)}
+        location = location_at(id, place.lat, place.lon, name or None, area=place.area) | {"address": shown(address)}
         if contact[3] == "TE" and any(map(str.isdigit, contact[4])):
             location["phone"] = shown(contact[4])[:40]
         return self.new_locations.setdefault(id, location)
@@ -138,15 +140,17 @@ class StopReader:
     def _place(self, site: Site, postcode: str) -> Place:
         if not (site.city or postcode):
             raise BadValue("has no town or postcode (N4)")
-        country = _COUNTRIES.get(site.country, site.country)
+        country = country_code(site.country) if site.country else None
+        find = partial(find_in_country, country=country) if country else find_place
         exact, town = (
-            ", ".join(filter(None, [site.city, f"{site.state} {code}".strip(), country])) for code in (postcode, "")
+            ", ".join(filter(None, [site.city, f"{site.state} {code}".strip(), "" if country else site.country]))
+            for code in (postcode, "")
         )
         try:
-            place = find_place(exact)
+            place = find(exact)
         except PlaceError as error:
             try:
-                place = find_place(town)
+                place = find(town)
             except PlaceError:
                 raise BadValue(f'is at "{shown(exact)}", which {error}') from None
             self.notes.append(f'"{shown(exact)}" {error}. The centre of {place.name} stands for it')

@@ -1,0 +1,1 @@
+"""X12 with shippers: tenders in; receipts, answers and statuses out. docs/edi.md is the manual."""
