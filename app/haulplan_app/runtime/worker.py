@@ -16,6 +16,8 @@ from celery.beat import Scheduler
 from celery.exceptions import SecurityWarning
 
 from haulplan.startup.warmup import is_compiled, warm_up
+from haulplan_app.connections import tending
+from haulplan_app.connections.vroom import solving as vroom
 from haulplan_app.connections.webhooks import sender
 from haulplan_app.planning.roads.store import forget_old_legs
 from haulplan_app.plumbing.guards.idempotency import forget_old_requests
@@ -47,6 +49,9 @@ def run() -> None:
         _repeat("heartbeat", heartbeat.beat, heartbeat.EVERY_S, stop)
         _repeat("idempotency", forget_old_requests, 600, stop)
         _repeat("road legs", forget_old_legs, 24 * 3600, stop)
+        _repeat("connections", lambda: tending.run(stop), 1, stop)
+        for _thread in range(vroom.AT_ONCE):
+            _repeat("vroom", lambda: vroom.serve(stop), 1, stop)
         log.info("The worker is ready", extra={"pid": os.getpid()})
 
     # Celery prints its farewells to stdout, among the log's lines, and warns of root although it unpickles nothing.

@@ -148,10 +148,10 @@ def _between(stops: Collection[Point], tile: Tile) -> list[Leg]:
     ]
 
 
-def road_travel_once(problem: Problem, engine: str, url: str) -> tuple[Problem, list[str]]:
-    """For the command line, which keeps no legs. Its matrix may be saved and used for other loads, so it is whole."""
+def road_travel_once(problem: Problem, engine: str, url: str, wait_s: float | None = None) -> tuple[Problem, list[str]]:
+    """For a caller that keeps no legs. Its matrix may be saved and used for other loads, so it is whole."""
     if not problem.travel.by_great_circle:
         return problem, []
     wants = every_leg(problem) if len(problem.locations) <= MOST_LOCATIONS else drivable(problem)
     with closing(ENGINES[engine](url, truck_for(wants.locations))) as opened:
-        return RoadMatrix(opened).apply(problem, wants)
+        return RoadMatrix(opened).apply(problem, wants, wait_s)

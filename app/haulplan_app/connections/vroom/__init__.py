@@ -1,0 +1,1 @@
+"""VROOM's HTTP interface, for the clients that were written for it. docs/vroom.md is the manual."""

@@ -1,0 +1,1 @@
+"""haulplan beside VROOM, on requests in VROOM's own JSON."""
