@@ -52,6 +52,8 @@ def run_script(name: str) -> None:
     install_libraries()
     if name in ("types", "check"):
         write_api_schema()
+    if name == "check":
+        npm("run", "--silent", "types")
     npm("run", "--silent", name)
 
 
