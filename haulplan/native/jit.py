@@ -1,4 +1,4 @@
-"""The two decorators that compile hot loops: `kernel` for those that Python calls, `helper` for the rest."""
+"""The decorators that compile hot loops: `kernel` for those that Python calls, `helper` and `subroutine` for others."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -9,6 +9,7 @@ from numba.core import caching
 from numba.core.runtime.nrt import rtsys
 
 from haulplan.native.cache import fingerprint, root
+from haulplan.native.linking import SUBROUTINES, HelperCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -60,10 +61,10 @@ def _widened(kind: Any) -> Any:
     return types.float64 if isinstance(kind, types.Float) else kind
 
 
-def _compile(function: Function, **options: Any) -> Function:
+def _compile(function: Function, *, cached: bool, **options: Any) -> Function:
     options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
     dispatcher: Any = njit(**options)(function)
-    if root() and function.__module__.startswith("haulplan."):
+    if cached and root() and function.__module__.startswith("haulplan."):
         dispatcher._cache = _Cache(function)  # type: ignore[no-untyped-call]
     # Left alone, numba compiles a callee again for each constant and each width of number that it is passed.
     template = dispatcher.get_call_template
@@ -73,13 +74,21 @@ def _compile(function: Function, **options: Any) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python may call. It releases the GIL, so threads run it side by side."""
-    return _compile(function, nogil=True)
+    return _compile(function, cached=True, nogil=True, pipeline_class=KernelCompiler)
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It may not allocate, and calling it from Python is an error."""
-    compiled: Any = _compile(function, no_cpython_wrapper=True, _nrt=False)
+    compiled: Any = _compile(function, cached=False, no_cpython_wrapper=True, _nrt=False, pipeline_class=HelperCompiler)
     compiled._compile_for_args = _refuse_python
+    return cast(Function, compiled)
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a large helper once, for all the kernels that call it. It is never inlined, and has one signature."""
+    compiled: Any = _compile(function, cached=True, no_cpython_wrapper=True, _nrt=False, pipeline_class=KernelCompiler)
+    compiled._compile_for_args = _refuse_python
+    SUBROUTINES.append(compiled)
     return cast(Function, compiled)
 
 
