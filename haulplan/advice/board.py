@@ -13,9 +13,9 @@ from haulplan.master.columns import Columns
 from haulplan.native.jit import Array
 from haulplan.network.compile import Compiled
 from haulplan.network.records import NONE, PICKUP, Network
-from haulplan.routes.commitments import bound_stops
+from haulplan.routes.commitments import bound_stops, held_stops
 from haulplan.routes.evaluate import best_effort, evaluate
-from haulplan.routes.labels import TIDY, desk_for
+from haulplan.timing.labels import TIDY, desk_for
 
 _MOST_PICKUP_CHOICES = 32
 
@@ -30,20 +30,27 @@ class Placement(NamedTuple):
 
 
 def free_loads(net: Network, stops: Array) -> list[int]:
-    """The loads that these stops pick up, but for committed ones."""
+    """The loads that these stops pick up, but for those that the driver holds."""
     return [
         load
-        for load, kind, bound in net.stops[["load", "kind", "bound"]][stops].tolist()
-        if kind == PICKUP and not bound
+        for load, kind, bound, reserved in net.stops[["load", "kind", "bound", "reserved"]][stops].tolist()
+        if kind == PICKUP and not (bound or reserved)
     ]
 
 
 def in_turn(net: Network, driver: int, loads: list[int]) -> Iterator[Array]:
-    """A driver's bound stops, then these loads one after another: once for each choice of pickup locations."""
+    """A driver's bound stops, then these loads one after another: once for each choice of pickup locations.
+
+    The driver's reserved loads come after them, or before, or some of each.
+    """
+    bound, held = bound_stops(net, driver), held_stops(net, driver)
+    cuts = [at for at in range(len(bound), len(held)) if net.stops["kind"][held[at]] == PICKUP]
+    loads = [load for load in loads if net.loads["keeper"][load] != driver]
     spans = net.loads[["first_stop", "first_drop", "end_stop"]][loads].tolist()
     ways = [[[pickup, *range(drop, end)] for pickup in range(first, drop)] for first, drop, end in spans]
     for hauls in islice(product(*ways), _MOST_PICKUP_CHOICES):
-        yield np.array([*bound_stops(net, driver), *(stop for haul in hauls for stop in haul)], np.int32)
+        for cut in (*cuts, len(held)):
+            yield np.array([*held[:cut], *(stop for haul in hauls for stop in haul), *held[cut:]], np.int32)
 
 
 class Board:
@@ -178,7 +185,7 @@ class Board:
 
     def together(self, truck: int, loads: list[int]) -> Placement | None:
         """The truck with these loads alone, picked up in this order and sharing it wherever that is cheapest."""
-        board, placement = self.after(truck, bound_stops(self.net, self.driver_of(truck)), 0.0), None
+        board, placement = self.after(truck, held_stops(self.net, self.driver_of(truck)), 0.0), None
         for load in loads:
             last = len(board.trucks) - 1
             pickups = np.flatnonzero(self.net.stops["kind"][board.trucks.stops_of(last)] == PICKUP)

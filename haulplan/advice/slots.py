@@ -7,10 +7,10 @@ import math
 
 from haulplan.master.columns import Columns
 from haulplan.native.jit import Array, Record, helper, kernel
-from haulplan.network.hauls import likely_time
 from haulplan.network.records import DELIVERY, NEVER, NONE, PICKUP, Network, record
 from haulplan.network.travel import short_leg
 from haulplan.routes.cargo import can_carry
+from haulplan.timing.optimistic import least_time
 
 # The space before a route's stop, or after its last. A truck's gaps lie side by side, in order.
 GAP = record(
@@ -41,7 +41,7 @@ def _link(net: Network, driver: Record, origin: int, place: int, aboard: int) ->
         return 0.0, 0
     distance, seconds = short_leg(net, origin, place)
     rate = max(driver.per_distance[0], driver.per_distance[min(aboard, 1)])
-    return distance * rate + seconds * driver.overtime[1], likely_time(driver, seconds, True)
+    return distance * rate + seconds * driver.overtime[1], least_time(driver, seconds)
 
 
 @helper

@@ -29,6 +29,12 @@ def limit_breaches(
         yield from _excesses(driver, Kind.TRIP_LIMIT, used)
 
 
+def reloads(driver: Driver, trips: Sequence[Trip]) -> bool:
+    """Whether a pickup within the last trip would dodge a second fare, or the limit on trips."""
+    before = (driver.trip_so_far if len(trips) == 1 and driver.aboard else None) or _NOTHING_YET
+    return (driver.max_trips is not None or driver.costs.tariff is not None) and bool(trips[-1].calls or before.stops)
+
+
 def _excesses(driver: Driver, kind: Kind, used: dict[str, float]) -> Iterator[Breach]:
     """`used` is by the name of the limit, with time in seconds."""
     for name, amount in used.items():

@@ -10,7 +10,7 @@ from haulplan.check.atlas import Atlas, seconds
 from haulplan.check.briefings import framing_breaches, unpaid_seconds
 from haulplan.check.costs import Trip, fare_price, load_pay, load_terms, wages
 from haulplan.check.hours import clock_breaches, night_work
-from haulplan.check.limits import limit_breaches
+from haulplan.check.limits import limit_breaches, reloads
 from haulplan.check.logbook import NOISE, Breach, Timeline
 from haulplan.check.time_off import Calendar, Stay
 from haulplan.check.violations import Kind, Violation, agrees
@@ -282,6 +282,8 @@ class _Truck:
                 self.fault(Kind.GOODS, f"{load.goods} ({load.id!r}) rides with {other.goods} ({other.id!r})", load.id)
         if not self.aboard:
             self.trips.append(Trip(start, start))
+        elif load.id not in self.held and reloads(driver, self.trips):
+            self.fault(Kind.TRIP_LIMIT, f"picks up {load.id!r} after a delivery, before the truck is empty", load.id)
         self.aboard.append(_Carried(load, self.place.id, start))
         for measure, capacity in driver.capacity.items():
             if (total := sum(each.load.size.get(measure, 0) for each in self.aboard)) > capacity + 1e-6:

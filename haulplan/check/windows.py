@@ -35,7 +35,7 @@ def window_faults(activity: Activity, stop: Stop, start: float, late: Lateness, 
         yield f"starts {duration(late.beyond)} after {limit}"
     elif not late.priced and not late.beyond and not _within(stop.windows, start):
         yield "starts before a window opens" if stop.due is None else "starts outside its windows and opening hours"
-    elif (late.priced or (late.beyond and stop.late)) and not _within(stop.late_windows, start):
+    elif (late.priced or late.beyond) and not _within(stop.late_windows, start):
         yield "starts late, and outside opening hours"
     elif not agrees(activity.late_min or 0, late.beyond / 60):
         yield f"is {late.beyond / 60:g} min late, but says {activity.late_min or 0:g}"

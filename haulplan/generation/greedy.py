@@ -26,6 +26,7 @@ def haul_costs(net: Network, scope: Scope) -> Array:
         service = net.stops["service"][records["first_stop"]] + net.stops["service"][records["end_stop"] - 1]
         rate = drivers["per_distance"][:, 1].mean() + drivers["per_weight_distance"].mean() * records["weight"]
         costs[loads] = rate * distance + drivers["overtime"][:, 1].mean() * (service + distance / net.speed * 3600)
+        costs[loads] += drivers["revenue_share"].mean() * records["revenue"] + drivers["per_stop"].mean()
         costs[loads] += drivers["fixed"].mean() / 4 + (net.pay.mean() if len(net.pay) else 0)
     return costs
 
@@ -35,7 +36,11 @@ def _take_best(net: Network, scope: Scope, columns: Columns) -> Columns:
     lengths = np.zeros(len(scope.supply))
     lengths[: len(net.loads)] = net.stops["haul_distance"][net.loads["first_stop"]]
     loaded = np.bincount(columns.owners(), lengths[columns.rows], len(columns))
-    order = np.argsort(-(loaded + 1e-9) / (columns.costs + 1e-9), kind="stable")
+    order = np.argsort(-(loaded + 1e-9) / (np.maximum(columns.costs, 0) + 1e-9), kind="stable")
+    if scope.levels > 1:
+        urgency = np.zeros(len(columns))
+        np.maximum.at(urgency, columns.owners(), scope.weight[columns.rows])
+        order = order[np.argsort(-urgency[order], kind="stable")]
     saving = (columns.reduced_costs(scope.penalty) < 0) | (scope.fewest[columns.drivers] > 0)
     order = order[saving[order]]
     spare = columns.reduced_costs(scope.penalty)[order] < 0
@@ -52,7 +57,9 @@ def fill(net: Network, scope: Scope, pricer: Pricer, budget: Budget, offers: tup
         last = round_ >= len(offers)
         prices = scope.penalty if last else np.minimum(offers[round_], scope.penalty)
         to_beat = np.where(scope.fewest > 0, scope.must_penalty, 0.0)
-        np.minimum.at(to_beat, homeward.drivers, np.where(scope.fewest[homeward.drivers] > 0, homeward.costs, 0))
+        np.minimum.at(
+            to_beat, homeward.drivers, np.where(scope.fewest[homeward.drivers] > 0, homeward.reduced_costs(prices), 0)
+        )
         pricer = pricer.narrowed(scope)
         crowding = float(prices[scope.loads(net)].mean()) * (1.0 if last else 0.4)
         ask = Ask(width=3 if len(scope.drivers) > 200 else 12, columns=1, crowding=crowding + 1e-9)

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
 from haulplan.master.bounds import Bound
-from haulplan.master.columns import Columns, Score
+from haulplan.master.columns import Columns
 from haulplan.master.scope import Scope
+from haulplan.master.score import Score
+from haulplan.native.budget import Budget
 from haulplan.native.jit import Array
 from haulplan.network.records import Network
 from haulplan.pricing.groups import classes
@@ -15,7 +18,6 @@ from haulplan.pricing.home_runs import home_runs
 
 _MOST_PARTS = 16  # the smallest are put together, since each part has its overheads
 _MOST_PAIRS = 4_000_000  # of a kind of driver and a kind of load
-PROVEN = 1e-6  # a gap that is rounding
 
 
 @dataclass
@@ -29,6 +31,7 @@ class Part:
     pool: Columns
     prices: Array | None = None  # by row; not a number where none is known
     bound: Bound | None = None
+    priced_bound: Bound | None = None  # the highest that remembers its prices and floors
     changed: Callable[[str], None] = field(default=lambda phase: None)  # told how the search goes, with its phase
 
     @classmethod
@@ -57,9 +60,9 @@ class Part:
         """Whether the bound shows that no plan is cheaper, and that none is worth having for covering more."""
         if self.bound is None or self.score.breaches:
             return False
-        _, uncovered, cost = self.score
-        covers_all_it_can = not uncovered or self.bound.given(uncovered - 1) >= cost + self.scope.must_penalty / 2
-        return covers_all_it_can and self.bound.given(uncovered) >= cost * (1 - PROVEN) - 1e-9
+        score = self.score
+        covers_all_it_can = self.bound.if_covering_more(score) >= score.loss + self.scope.must_penalty / 2
+        return covers_all_it_can and self.bound.least_loss(score) >= score.loss - score.rounding
 
     def offer(self, plan: Columns, phase: str) -> bool:
         """Keep a plan for the whole scope if it is the best so far."""
@@ -72,14 +75,25 @@ class Part:
 
     def prove(self, bound: Bound, phase: str) -> None:
         """Keep a bound if it is the highest so far. Of two that meet the cost, the one that says more on coverage."""
-        _, uncovered, cost = self.score
+        score = self.score
 
-        def strength(each: Bound) -> tuple[float, float]:
-            return min(each.given(uncovered), cost * (1 - PROVEN) - 1e-9), each.given(max(0, uncovered - 1))
+        def strength(each: Bound) -> tuple[float, float, float]:
+            least = min(each.given(score), score.cost - score.rounding)
+            return least, min(each.least_loss(score), score.loss - score.rounding), each.if_covering_more(score)
 
+        if bound.prices is not None and (self.priced_bound is None or strength(bound) > strength(self.priced_bound)):
+            self.priced_bound = bound
         if self.bound is None or strength(bound) > strength(self.bound):
             self.bound = bound
             self.changed(phase)
+
+
+class Search(Protocol):
+    def begin(self, budget: Budget) -> None:
+        """Give the part a first plan, quickly."""
+
+    def run(self, budget: Budget) -> None:
+        """Search until the plan is proven the best or time is up. May be called again."""
 
 
 def _linked(can_haul: Array) -> tuple[Array, Array]:

@@ -38,5 +38,6 @@ def starting_point(part: Part) -> tuple[Array, Columns]:
 def typical_price(part: Part, prices: Array) -> float:
     """The scale of a part's prices. Those of loads that nobody can haul say nothing, so the dearest are left out."""
     own = prices[part.scope.rows]
-    usual = own[(own > 0) & (own < 0.5 * part.scope.must_penalty)]
-    return max(float(usual.mean()), 1e-6 * part.scope.must_penalty) if len(usual) else part.scope.must_penalty / 30
+    scope = part.scope
+    usual = own[(own > 0) & (own < 0.5 * scope.must_penalty) & (scope.excess[scope.rows] == 0)]
+    return max(float(usual.mean()), 3e-6 * scope.dear_route) if len(usual) else scope.must_penalty / 30

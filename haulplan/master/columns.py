@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from haulplan.master.scope import Scope
+from haulplan.master.score import Score, score_of
 from haulplan.native.bundle import Bundle
 from haulplan.native.jit import Array, helper, kernel
 from haulplan.network.records import NONE, PICKUP, Network, record
@@ -20,17 +20,6 @@ COLUMN = record(
     first_row=np.int32,
     end_row=np.int32,
 )
-
-
-class Score(NamedTuple):
-    """Plans of one scope compare as these tuples do."""
-
-    breaches: int  # trucks short of their fewest, and visits over their limits: a plan with any is illegal
-    uncovered: int
-    cost: float
-
-    def beats(self, other: "Score") -> bool:
-        return (self.breaches, self.uncovered, self.cost + 1e-9 * abs(self.cost) + 1e-9) < other
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,8 +129,7 @@ class Columns(Bundle):
         short = scope.fewest - np.bincount(self.drivers, minlength=len(scope.count))
         left = scope.supply - np.bincount(self.rows, minlength=len(scope.supply))
         breaches = np.maximum(short, 0).sum() - np.minimum(left, 0).sum()
-        cost = self.costs.sum() + (left * scope.penalty)[~scope.must].sum()
-        return Score(int(breaches), int(left[scope.must].sum()), float(cost))
+        return score_of(scope, int(breaches), float(self.costs.sum()), left)
 
 
 @helper

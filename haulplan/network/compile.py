@@ -8,8 +8,8 @@ import numpy as np
 
 from haulplan.model import Problem
 from haulplan.native.jit import Array
-from haulplan.network.fleet import DriverRow, driver_row, fare_tables, timed_patterns
-from haulplan.network.freight import Freight, LoadRows, assemble, load_rows
+from haulplan.network.fleet import DriverRow, calendars, driver_row, fare_tables, shunned_places, timed_patterns
+from haulplan.network.freight import Freight, LoadRows, assemble, load_rows, name_drivers
 from haulplan.network.places import Places
 from haulplan.network.records import DRIVER, NEVER, NONE, Network
 from haulplan.network.travel import measure_loads
@@ -51,11 +51,11 @@ def _amounts(sizes: Sequence[Mapping[str, float]], measures: Mapping[str, int], 
 
 
 def _bind(problem: Problem, drivers: Array, freight: Freight, load_index: Mapping[str, int]) -> tuple[Array, Array]:
-    """Mark the loads aboard and committed, and lay out a first order for their stops: one load after another."""
+    """Mark the loads that drivers hold, and lay out a first order for their stops: one load after another."""
     bound_stops: list[int] = []
     aboard: list[int] = []
     for index, driver in enumerate(problem.drivers):
-        if not driver.aboard and not driver.committed:
+        if not (driver.aboard or driver.committed or driver.reserved):
             continue
         record = drivers[index]
         record["first_bound"], record["first_aboard"], record["late_allowed"] = len(bound_stops), len(aboard), NEVER
@@ -68,6 +68,14 @@ def _bind(problem: Problem, drivers: Array, freight: Freight, load_index: Mappin
             freight.loads["driver"][load] = index
             freight.stops["bound"][first:end] = True
         record["end_bound"], record["end_aboard"] = len(bound_stops), len(aboard)
+        reserved = [load_index[name] for name in driver.reserved]
+        reserved.sort(key=lambda load: int(freight.stops["closes"][freight.loads["end_stop"][load] - 1]))
+        for position, load in enumerate(reserved):
+            first, drop, end = (int(freight.loads[field][load]) for field in ("first_stop", "first_drop", "end_stop"))
+            bound_stops += [first, *range(drop, end)]
+            freight.loads["keeper"][load], freight.loads["reservation"][load] = index, position
+            freight.stops["reserved"][first:end] = True
+        record["end_held"], record["reserved"] = len(bound_stops), len(reserved)
     return np.array(bound_stops, np.int32), np.array(aboard, np.int32)
 
 
@@ -91,7 +99,10 @@ class Compiler:
 
         rows = self._driver_rows(problem, places)
         drivers = np.frombuffer(bytearray().join(row.record for row in rows), DRIVER)
-        drivers["index"] = np.arange(len(rows))
+        drivers["index"] = drivers["identity"] = np.arange(len(rows))
+        drivers["intricate"] |= bool((freight.loads["max_transit"] < NEVER).any())
+        driver_index = _numbered(driver.id for driver in problem.drivers)
+        time_off, recaps = calendars(rows, drivers)
         scales = [driver.costs.per_load for driver in problem.drivers]
         drivers["end_pay"] = np.cumsum([len(scale) for scale in scales])
         drivers["first_pay"][1:] = drivers["end_pay"][:-1]
@@ -104,8 +115,8 @@ class Compiler:
         measures = _numbered([*(name for driver in problem.drivers for name in driver.capacity), *priced])
         fares, tariffs = fare_tables(problem.tariffs, places.areas, measures)
         capabilities = _numbered(name for load in problem.loads for name in load.requires)
-        used = np.concatenate([freight.stops["place"], drivers["start"], drivers["home"][drivers["home"] != NONE]])
-        locations = places.located(used, first_visit_row=len(problem.loads))
+        used = np.concatenate([freight.stops["place"], drivers["start"], drivers["home"], time_off["place"]])
+        locations = places.located(used[used != NONE], first_visit_row=len(problem.loads))
         net = Network(
             locations=locations,
             bans=places.bans,
@@ -127,6 +138,11 @@ class Compiler:
             aboard=aboard,
             patterns=patterns,
             timed_breaks=timed_breaks,
+            time_off=time_off,
+            recaps=recaps,
+            named=name_drivers(problem.loads, freight.loads, driver_index),
+            shunned=shunned_places(rows, drivers, places),
+            end_values=np.zeros((1, 1)),
             fares=fares,
             tariffs=tariffs,
             distance_measure=measures.get("distance", NONE),
@@ -134,7 +150,7 @@ class Compiler:
             visit_limits=np.array([problem.locations[place].max_visits for place in places.limited], np.int32),
         )
         measure_loads(net)
-        return Compiled(problem, net, places, load_index, _numbered(driver.id for driver in problem.drivers))
+        return Compiled(problem, net, places, load_index, driver_index)
 
     def _places_of(self, problem: Problem) -> Places:
         known = self._places
@@ -149,11 +165,11 @@ class Compiler:
         return self._places
 
     def _load_rows(self, problem: Problem, places: Places) -> list[LoadRows]:
-        known = self._loads
-        rows = [
-            row if (row := known.get(load.id)) and row.source is load else load_rows(load, places)
-            for load in problem.loads
-        ]
+        rows, held = [], {name for driver in problem.drivers for name in driver.held}
+        for load in problem.loads:
+            row, is_held = self._loads.get(load.id), load.id in held
+            unchanged = row and row.source is load and row.held == is_held
+            rows.append(row if row and unchanged else load_rows(load, places, held=is_held))
         self._loads = {row.source.id: row for row in rows}
         return rows
 

@@ -1,17 +1,17 @@
-"""Drivers, their work rules and their tariffs, compiled."""
+"""Drivers, their time off and their tariffs, compiled."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from haulplan.model import Driver, Tariff, WorkRules, by_load
+from haulplan.model.reach import off_limits
 from haulplan.native.jit import Array
+from haulplan.network.hours import UNRULED_FIELDS, Recaps, hours_fields
 from haulplan.network.places import Places, seconds
-from haulplan.network.records import DRIVER, FARE, NEVER, NONE, SPAN, TIMED_BREAK
-
-_NO_RULES = WorkRules(id="none")
+from haulplan.network.records import DRIVER, FARE, NEVER, NONE, RECAP, SPAN, TIME_OFF, TIMED_BREAK
 
 
 class DriverRow(NamedTuple):
@@ -21,55 +21,43 @@ class DriverRow(NamedTuple):
     rules: WorkRules | None
     record: bytes
     last_place: int
+    time_off: tuple[tuple[int, int, int], ...]  # opens, closes, place
+    recaps: Recaps
 
 
 def _limit(value: float | None, default: float = math.inf) -> float:
     return default if value is None else value
 
 
-def _rule_fields(rules: WorkRules) -> dict[str, Any]:
-    whole = seconds(rules.break_min)
-    return {
-        "break_after": seconds(rules.break_after_min),
-        "break_length": whole,
-        "break_part": seconds(rules.break_part_min, whole),
-        "break_last_part": seconds(rules.break_last_part_min, whole),
-        "max_driving": seconds(rules.max_driving_min),
-        "max_shift": seconds(rules.max_shift_min),
-        "rest": seconds(rules.rest_min),
-        "max_cycle": seconds(rules.max_cycle_min),
-        "restart": seconds(rules.restart_min),
-        "max_route": seconds(rules.max_route_min),
-        "briefing": seconds(rules.start_min, 0),
-        "debriefing": seconds(rules.finish_min, 0),
-        "service_is_break": rules.service_is_break,
-        "work_past_limits": rules.work_past_limits,
-    }
-
-
 def _pace(driver: Mapping[str, Any]) -> float:
     """A route of one shift takes no rest, and one of two days takes fewer for its driving than a long one."""
-    breaks, rests = (driver["break_length"], driver["break_after"]), (driver["rest"], driver["max_driving"])
+    breaks, rests = (driver["break_length"], driver["break_after"]), (driver["rest"], driver["stint"])
     breaking, resting = (length / after if max(length, after) < NEVER else 0.0 for length, after in (breaks, rests))
-    days = min(driver["until"] - driver["ready"], driver["max_duration"]) / (driver["max_driving"] + driver["rest"])
+    days = min(driver["until"] - driver["ready"], driver["max_duration"]) / (driver["stint"] + driver["rest"])
     # Some rests fall in waits for windows, and so take no time.
     return float(1 + breaking / 2 + resting * (0.0 if days < 1 else 0.5 if days < 3 else 0.85))
 
 
+def _time_off(driver: Driver, places: Places) -> Iterator[tuple[int, int, int]]:
+    """Time off that is under way when planning begins is spent wherever the truck is."""
+    for each in driver.time_off:
+        opens, closes = each.span
+        if closes > driver.available_from:
+            placed = each.location is not None and opens > driver.available_from
+            place = places.index[each.location or ""] if placed else NONE
+            yield math.floor(opens.timestamp()), math.ceil(closes.timestamp()), place
+
+
 def driver_row(driver: Driver, rules: WorkRules | None, places: Places) -> DriverRow:
-    costs, hours, available = driver.costs, driver.hours, driver.available_from.timestamp()
+    costs, so_far = driver.costs, driver.trip_so_far if driver.aboard else None
     regular = by_load(costs.per_hour)
     overtime = by_load(costs.overtime_per_hour) if costs.overtime_per_hour else regular
-    fields = _rule_fields(rules or _NO_RULES)
-    shift_left = seconds(hours.shift_left_min if hours else None, fields["max_shift"])
-    if shift_left < fields["max_shift"]:  # starting on the next whole second takes from a shift that has begun
-        shift_left -= math.ceil(available) - math.floor(available)
+    fields, recaps = hours_fields(driver, rules, places.locations[places.index[driver.end or driver.start]])
     fields |= {
         "count": driver.count,
-        "min_used": max(driver.min_used, bool(driver.aboard or driver.committed)),
+        "min_used": max(driver.min_used, bool(driver.held)),
         "start": places.index[driver.start],
         "home": NONE if driver.end is None else places.index[driver.end],
-        "ready": math.ceil(available),
         "until": math.floor(driver.available_until.timestamp()) if driver.available_until else NEVER,
         "max_distance": _limit(driver.max_distance),
         "max_duration": seconds(driver.max_duration_min),
@@ -78,26 +66,74 @@ def driver_row(driver: Driver, rules: WorkRules | None, places: Places) -> Drive
         "max_trip_distance": _limit(driver.max_trip_distance),
         "max_trip_seconds": seconds(driver.max_trip_min),
         "max_trip_stops": _limit(driver.max_trip_stops, NEVER),
+        "max_deadhead": _limit(driver.max_deadhead),
+        "empties_first": driver.max_trips is not None or costs.tariff is not None,
         "fixed": costs.fixed,
         "per_distance": by_load(costs.per_distance),
         "per_second": [rate / 3600 for rate in regular],
         "overtime": [rate / 3600 for rate in overtime],
         "guaranteed": seconds(costs.guaranteed_min, 0),
         "per_weight_distance": costs.per_weight_distance,
-        "drive_left": seconds(hours.drive_left_min if hours else None, fields["max_driving"]),
-        "break_left": seconds(hours.break_left_min if hours else None, fields["break_after"]),
-        "cycle_left": seconds(hours.cycle_left_min if hours else None, fields["max_cycle"]),
-        "shift_left": shift_left,
-        "obeys_bans": True,
-        "obeys_bound_windows": True,
+        "per_stop": costs.per_stop,
+        "revenue_share": costs.revenue_share,
     }
+    if so_far:
+        fields |= {
+            "trip_distance": so_far.distance,
+            "trip_seconds": seconds(so_far.minutes),
+            "trip_stops": so_far.stops,
+        }
+    if not costs.rests_paid and any(overtime):
+        periods = fields["rest"], fields["restart"], fields["split_berth"] if fields["splits"] else NEVER
+        fields["unpaid_from"] = min(*periods, NEVER - 1)
     longest = min(fields["max_duration"], fields["max_route"], fields["max_trip_seconds"])
     fields["duration_matters"] = bool(
         any(regular) or any(overtime) or longest < fields["until"] - fields["ready"] or (rules and rules.timed_breaks)
     )
     fields["pace"] = _pace(fields)
-    values = tuple(fields.get(name, 0) for name in DRIVER.names or ())
-    return DriverRow(driver, rules, np.array([values], DRIVER).tobytes(), max(fields["start"], fields["home"]))
+    time_off = tuple(_time_off(driver, places))
+    last_place = max(fields["start"], fields["home"], *(place for _, _, place in time_off))
+    record = np.array([tuple(fields.get(name, UNRULED_FIELDS[name]) for name in UNRULED_FIELDS)], DRIVER)
+    return DriverRow(driver, rules, record.tobytes(), last_place, time_off, recaps)
+
+
+def calendars(rows: Sequence[DriverRow], drivers: Array) -> tuple[Array, Array]:
+    """The spans of time off and the recaps. Points each driver at its own; like calendars are shared."""
+    spans: list[tuple[int, int, int, int]] = []
+    recaps: list[tuple[int, int]] = []
+    known: dict[tuple[tuple[int, int, int], ...], int] = {}
+    for index, row in enumerate(rows):
+        if row.time_off:
+            if row.time_off not in known:
+                first = known[row.time_off] = len(spans)
+                backwards, placed = [], first + len(row.time_off)
+                for position, span in reversed(list(enumerate(row.time_off, first))):
+                    placed = placed if span[2] == NONE else position
+                    backwards.append((*span, placed))
+                spans += reversed(backwards)
+            driver = drivers[index]
+            driver["first_off"] = driver["first_kept"] = known[row.time_off]
+            driver["end_off"] = known[row.time_off] + len(row.time_off)
+        for person, due in zip(("own", "mate"), row.recaps, strict=False):
+            if due:
+                clocks = drivers[index][person]
+                clocks["recap"], clocks["end_recap"] = len(recaps), len(recaps) + len(due)
+                recaps += due
+    return np.array(spans, TIME_OFF), np.array(recaps, RECAP)
+
+
+def shunned_places(rows: Sequence[DriverRow], drivers: Array, places: Places) -> Array:
+    """Where drivers make no stop, with a row for each kind of driver. Points each driver at its own."""
+    table, known = [[False] * len(places.locations)], {}
+    for index, row in enumerate(rows):
+        driver, radius = row.source, row.rules and row.rules.max_air_miles
+        if driver.avoids or radius is not None:
+            home = places.locations[places.index[driver.end or driver.start]]
+            if (key := (*sorted(driver.avoids), radius, None if radius is None else home.id)) not in known:
+                known[key] = len(table)
+                table.append([off_limits(driver, row.rules, each, home) is not None for each in places.locations])
+            drivers[index]["shuns"] = known[key]
+    return np.array(table, np.bool_)
 
 
 def timed_patterns(rows: Sequence[DriverRow], drivers: Array) -> tuple[Array, Array]:
@@ -105,7 +141,7 @@ def timed_patterns(rows: Sequence[DriverRow], drivers: Array) -> tuple[Array, Ar
     patterns: list[tuple[int, int]] = []
     breaks: list[tuple[int, int, int, int, bool]] = []
     known: dict[str, tuple[int, int]] = {}
-    for index, (_, rules, _, _) in enumerate(rows):
+    for index, rules in enumerate(row.rules for row in rows):
         if not rules or not rules.timed_breaks:
             continue
         if rules.id not in known:

@@ -8,7 +8,7 @@ import numpy as np
 
 from haulplan.model import Problem, by_load
 from haulplan.native.jit import Array
-from haulplan.network.records import LOCATION, NEVER, NONE, WINDOW
+from haulplan.network.records import LOCATION, NEVER, NONE, UNREACHABLE, WINDOW
 from haulplan.network.travel import EARTH_RADIUS, Roads
 
 Window = tuple[int, int]
@@ -66,7 +66,10 @@ class Places:
         self._rows: dict[int, int] = {}
         if problem.travel.distances and problem.travel.minutes:
             self.distances = np.array(problem.travel.distances, np.float64)
-            self.seconds = np.rint(np.array(problem.travel.minutes, np.float64) * 60).astype(np.int32)
+            minutes = np.array(problem.travel.minutes, np.float64)
+            no_road = np.isnan(self.distances) | np.isnan(minutes)
+            self.distances[no_road], minutes[no_road] = UNREACHABLE, UNREACHABLE / 60
+            self.seconds = np.rint(minutes * 60).astype(np.int32)
             self.records["matrix_row"] = np.arange(len(self.records))
 
     def serves(self, problem: Problem) -> bool:

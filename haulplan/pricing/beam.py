@@ -7,13 +7,16 @@ import numpy as np
 
 from haulplan.master.scope import Scope
 from haulplan.native.bundle import Bundle
+from haulplan.native.copying import copy_record
 from haulplan.native.jit import Array, Record, helper
 from haulplan.network.records import NEVER, NONE, Network, record
-from haulplan.routes.labels import LABEL, LONGEST_ROUTE, Desk, dominates
+from haulplan.timing.front import covers
+from haulplan.timing.labels import LABEL, LONGEST_ROUTE, Desk
 
 # A partial route, with its front of labels.
 NODE = record(
     cost=float,  # reduced, without pay for time
+    extra=float,  # the part of `cost` that has come from its timing
     distance=float,
     promise=float,  # the estimated reduced cost of the best route that starts so
     premium=float,  # what its next load is paid above the least of the pay scale, which the estimates assume
@@ -22,7 +25,9 @@ NODE = record(
     paid=int,  # the fewest paid seconds among its labels
     slack=int,  # the most that any of its labels could begin later
     mix=int,  # a hash of its loads, in any order
-    latest=int,  # start of its last load
+    latest=int,  # start of its last load, at any place of pickup
+    reserved=int,  # a bit for each of the driver's reserved loads that it has
+    span=int,  # the next time off at a given place, which is the same for all of its labels
     parent=np.int32,
     pickup=np.int32,  # of its last load; NONE at the root
     load=np.int32,
@@ -50,6 +55,13 @@ SEARCH = record(
     by_place=bool,  # any node may dominate another at the same place; otherwise only a close relative may
     strict=bool,  # dominance must lose no route
     lane=int,
+    # Where a node's successors are reached from: its own place, or that of some time off that it goes to first.
+    origin=int,
+    origin_time=int,  # when the time off ends; 0 for none
+    origin_cost=float,
+    origin_paid=int,
+    origin_span=int,
+    more_spans=bool,  # the last node grown has left labels with further time off behind them
     to_beat=float,  # the reduced cost that the search began with
     best=float,  # the least reduced cost known
     dropped=float,  # the least promise of anything left unexplored
@@ -95,7 +107,7 @@ def _sink(heap: Array, size: int, value: float) -> int:
         child += child + 1 < size and heap[child + 1].value > heap[child].value
         if heap[child].value <= value:
             break
-        heap[slot] = heap[child]
+        copy_record(heap[slot], heap[child])
         slot = child
     return slot
 
@@ -106,7 +118,7 @@ def push(heap: Array, size: int, room: int, value: float, node: int, haul: int, 
     if size < room:
         slot, size = size, size + 1
         while slot > 0 and heap[(slot - 1) // 2].value < value:
-            heap[slot] = heap[(slot - 1) // 2]
+            copy_record(heap[slot], heap[(slot - 1) // 2])
             slot = (slot - 1) // 2
     else:
         slot = _sink(heap, size, value)
@@ -121,7 +133,7 @@ def sort_heap(heap: Array, size: int) -> None:
     for end in range(size - 1, 0, -1):
         last = heap[end]
         value, node, haul, pay = last.value, last.node, last.haul, last.pay
-        heap[end] = heap[0]
+        copy_record(heap[end], heap[0])
         push(heap, end, end, value, node, haul, pay)
 
 
@@ -171,14 +183,11 @@ def node_dominates(desk: Desk, scope: Scope, beam: Beam, driver: Record, better:
         return False
     if one.hauled != other.hauled and min(one.hauled, other.hauled) < driver.end_pay - driver.first_pay - 1:
         return False
-    for index in range(other.first_label, other.end_label):
-        covered = False
-        for rival in range(one.first_label, one.end_label):
-            if dominates(driver, beam.labels[rival], beam.labels[index], desk.move[0].minds_duration):
-                covered = True
-                break
-        if not covered:
-            return False
+    if one.reserved != other.reserved:
+        return False
+    fronts = beam.labels[one.first_label : one.end_label], beam.labels[other.first_label : other.end_label]
+    if not covers(desk, driver, fronts[0], fronts[1]):
+        return False
     return not search.strict or _keeps_options(scope, beam, better, worse)
 
 

@@ -5,81 +5,27 @@ which loads a route already has. To guide a search it takes typical times and ro
 bound it is `optimistic`: it takes the least legal times, rounds down, and looks at every zone, so it is never too high.
 """
 
-import math
-from dataclasses import dataclass
-
-import numpy as np
-
 from haulplan.master.scope import Scope
-from haulplan.native.bundle import Bundle
 from haulplan.native.jit import Array, Record, helper, kernel
 from haulplan.native.lanes import LANES, Lanes, any_below, everywhere, if_at_most, least, read, write
-from haulplan.network.hauls import done_time, free_time, least_time, likely_time, soonest_done
 from haulplan.network.records import NEVER, NONE, Network
-from haulplan.network.travel import short_leg
-from haulplan.network.zones import Zones
-from haulplan.routes.cargo import haul_cost
-from haulplan.routes.labels import Desk
-
-FAR = 1e30  # no way home; finite, so that sums and products stay numbers
-
-
-@dataclass(frozen=True, eq=False)
-class Grid(Bundle):
-    """The loads of a scope by zone, and the buckets of time."""
-
-    zones: Zones
-    pickups: Array  # stops, by zone, and within one the last to close first
-    zone_starts: Array  # where each zone's pickups begin
-    origin: int  # the time of the first bucket
-    step: int
-    per_step: float
-    buckets: int  # no load starts after the last; 0 where no estimate can be proven
-    last: int  # the bucket for any later time: one past the end, or the last where a guess lumps late loads into it
-    passes: int  # the most loads that can start within one bucket
-    neighbours: int  # how many regions a truck is expected to look through for its next load
-    optimistic: bool
-
-
-@dataclass(frozen=True, eq=False)
-class Lane(Bundle):
-    """One lane of the tables below, copied out so that it stays in the processor's cache while it is searched."""
-
-    loading: Array
-    regional: Array
-    empty: Array
-    gain: Array
-    worth: Array
-
-
-@dataclass(frozen=True, eq=False)
-class Estimates(Bundle):
-    """One block's tables, a lane for each group. A row of the first two is `bucket * zones + zone`."""
-
-    loading: Array  # for a truck that takes its next load in this zone, from this time on
-    empty: Array  # for a truck that is empty here
-    regional: Array  # the least `loading` in each region; a row is `bucket * regions + region`
-    gain: Array  # by haul: its cost less its price
-    worth: Array  # by haul: its gain plus the best that can follow it, whenever it starts
-    lane: Lane
-    home: Array  # by zone: the cost of driving home
-    leave_by: Array  # by zone: the last time to leave for home, from the grid's origin
-    hurry_by: Array  # the same at the quickest legal pace
-    rates: Array  # two rows: for each unit of deadhead, and for each second
-    hauls: Array  # HAUL, in the order of the grid's pickups
-    active: Array  # the hauls that can start in the current bucket
-    waiting: Array  # by haul, the next that becomes active in the same bucket; then by bucket, the first
-
-
-@helper
-def bucket_of(grid: Grid, time: int) -> int:
-    return min(int((max(0, time - grid.origin) + 0.5) * grid.per_step + (0.0 if grid.optimistic else 0.5)), grid.last)
-
-
-@helper
-def hourly_floor(driver: Record) -> float:
-    """The least that a second of a loaded route is paid."""
-    return float(min(driver.per_second[1], driver.per_second[2], driver.overtime[1], driver.overtime[2]))
+from haulplan.pricing.home_time import carry_across, describe_lane, look_ahead
+from haulplan.pricing.tables import (
+    ACROSS,
+    BARRIER,
+    FAR,
+    PER_DISTANCE,
+    PER_SECOND,
+    REJOIN,
+    SPAN_CLOSES,
+    SPAN_OPENS,
+    Estimates,
+    Grid,
+    bucket_of,
+)
+from haulplan.routes.cargo import end_value, haul_cost, hourly_floor, least_load_pay
+from haulplan.timing.hauls import done_time, free_time, soonest_done
+from haulplan.timing.labels import Desk
 
 
 @helper
@@ -89,29 +35,12 @@ def hurry_penalty(net: Network, haul: Record) -> float:
 
 
 @helper
-def least_load_pay(net: Network, driver: Record) -> float:
-    pay = 0.0 if driver.first_pay == driver.end_pay else math.inf
-    for index in range(driver.first_pay, driver.end_pay):
-        pay = min(pay, net.pay[index])
-    return pay
-
-
-@helper
 def _describe_groups(net: Network, grid: Grid, tables: Estimates, first: int, end: int) -> None:
-    zones = grid.zones
     for lane in range(LANES):
         group = net.drivers[min(first + lane, end - 1)]
-        tables.rates[0, lane], tables.rates[1, lane] = group.per_distance[0], hourly_floor(group)
-        for zone in range(len(zones.centres)):
-            distance, driving = (0.0, 0) if group.home == NONE else short_leg(net, zones.centres[zone], group.home)
-            if grid.optimistic and zones.radius[zone] > 0 and distance > 0:
-                nearest = 0.0 if net.distances.size else max(0.0, distance - zones.radius[zone])
-                distance, driving = nearest, max(0, int(driving * nearest / distance) - 1)
-            time = likely_time(group, driving, grid.optimistic)
-            tables.home[zone, lane] = distance * group.per_distance[0] + time * hourly_floor(group)
-            # The factor makes up for rounding to float32.
-            tables.leave_by[zone, lane] = (group.until - time - grid.origin) * (1 + 1e-6)
-            tables.hurry_by[zone, lane] = group.until - least_time(group, driving, group.max_driving) - grid.origin
+        tables.rates[PER_DISTANCE, lane], tables.rates[PER_SECOND, lane] = group.per_distance[0], hourly_floor(group)
+        tables.rates[REJOIN, lane], tables.rates[BARRIER, lane] = FAR, 0.0
+        describe_lane(net, grid, tables, group, lane, group.end_off)
 
 
 @helper
@@ -138,9 +67,11 @@ def _price_hauls(
                 if lane == 0 or (first + lane < end and style[first + lane] != style[first + lane - 1]):
                     group = net.drivers[first + lane]
                     cost = haul_cost(net, desk, group, net.stops[haul.pickup]) + least_load_pay(net, group)
-                    gain = min(FAR, cost + hourly_floor(group) * haul.span - haul.price)
+                    gain = min(FAR, cost + hourly_floor(group) * haul.paid - haul.price)
                     wanted |= gain < FAR
                 tables.gain[position, lane] = gain
+                if net.end_values.size > 1:
+                    tables.ending[position, lane] = -end_value(net, net.drivers[min(first + lane, end - 1)], haul.load)
         write(tables.worth, position, everywhere(-FAR if wanted and grid.buckets == 0 else FAR))
         if not wanted:
             haul.latest = -1
@@ -157,24 +88,36 @@ def _straight_home(grid: Grid, tables: Estimates, zone: int, time: int) -> Lanes
 
 
 @helper
-def _start_loads(net: Network, grid: Grid, tables: Estimates, bucket: int, active: int) -> None:
-    """Lower this bucket's `loading` by each load that can start in it."""
+def _start_loads(
+    net: Network, grid: Grid, tables: Estimates, span: tuple[int, int], bucket: int, active: int, homing: bool
+) -> None:
+    """Lower this bucket's `loading` by each load that can start in it. `homing`: some lane has time off ahead."""
     zones, now = len(grid.zones.centres), grid.origin + bucket * grid.step
     for slot in range(active):
         position = tables.active[slot]
         haul = tables.hauls[position]
-        done = done_time(net, haul, max(haul.opens, min(now, haul.likely_latest)))
+        start = max(haul.opens, min(now, haul.likely_latest))
+        done = done_time(net, haul, start)
         if done == NEVER:
             continue
         zone = grid.zones.of_place[haul.destination]
         onward = _straight_home(grid, tables, zone, done)
         if not grid.optimistic and not haul.banned:
             leaving = everywhere(soonest_done(net, haul, min(now, haul.latest)) - grid.origin)
-            hurried = read(tables.home, zone) + read(tables.rates, 0) * everywhere(hurry_penalty(net, haul))
+            hurried = read(tables.home, zone) + read(tables.rates, PER_DISTANCE) * everywhere(hurry_penalty(net, haul))
             onward = least(onward, if_at_most(leaving, read(tables.hurry_by, zone), hurried, everywhere(FAR)))
+        if net.end_values.size > 1:
+            onward = onward + read(tables.ending, position)
         later = max(bucket_of(grid, free_time(net, haul, done)), bucket if grid.optimistic else bucket + 1)
         if later < grid.buckets:
             onward = least(onward, read(tables.empty, later * zones + zone))
+        if homing:
+            onward = if_at_most(everywhere(done - grid.origin), read(tables.rates, SPAN_OPENS), onward, everywhere(FAR))
+            if any_below(
+                read(tables.rates, SPAN_CLOSES), everywhere((haul.latest_done - grid.origin) * (1 + 1e-6) + 1)
+            ):
+                carry_across(net, grid, tables, span, haul, bucket, start, ACROSS)
+                onward = least(onward, read(tables.rates, ACROSS))
         row = bucket * zones + grid.zones.of_place[haul.origin]
         worth = onward + read(tables.gain, position)
         write(tables.worth, position, least(read(tables.worth, position), worth))
@@ -184,13 +127,18 @@ def _start_loads(net: Network, grid: Grid, tables: Estimates, bucket: int, activ
 
 
 @helper
-def _reach_loads(grid: Grid, tables: Estimates, bucket: int, slowness: float) -> None:
+def _reach_loads(grid: Grid, tables: Estimates, bucket: int, paces: tuple[float, float], homing: bool) -> None:
     """Lower this bucket's `empty` by the deadhead to each zone, in the regions that could be the best for some lane."""
     zones, count, regions = grid.zones, len(grid.zones.centres), grid.zones.near.shape[1]
-    per_distance, per_second = read(tables.rates, 0), read(tables.rates, 1) * everywhere(slowness)
+    slowness, paid_pace = paces
+    per_distance, per_second = read(tables.rates, PER_DISTANCE), read(tables.rates, PER_SECOND) * everywhere(paid_pace)
     to_buckets, rounding = slowness * grid.per_step * (1 - 1e-9), 0.0 if grid.optimistic else 0.5
+    now, opens, far = bucket * grid.step, read(tables.rates, SPAN_OPENS), everywhere(FAR)
     for zone in range(count):
-        best = _straight_home(grid, tables, zone, grid.origin + bucket * grid.step)
+        best = _straight_home(grid, tables, zone, grid.origin + now)
+        if homing:
+            by_span = read(tables.to_span, zone) + read(tables.rates, REJOIN)
+            best = least(best, if_at_most(everywhere(now), read(tables.span_by, zone), by_span, far))
         best = least(best, read(tables.empty, bucket * count + zone))
         for rank in range(grid.neighbours):
             near = zones.near[zone, rank]
@@ -205,6 +153,8 @@ def _reach_loads(grid: Grid, tables: Estimates, bucket: int, slowness: float) ->
                 arrival = bucket + int(leg.seconds * to_buckets + rounding)
                 if arrival < grid.buckets:
                     cost = read(tables.loading, arrival * count + other) + per_distance * everywhere(leg.distance)
+                    if homing:
+                        cost = if_at_most(everywhere(now + leg.seconds * slowness), opens, cost, far)
                     best = least(best, cost + per_second * everywhere(leg.seconds))
         write(tables.empty, bucket * count + zone, best)
 
@@ -232,8 +182,10 @@ def estimate(
     _price_hauls(net, desk, scope, grid, tables, style, span, prices)
     zones, hauls = len(grid.zones.centres), len(grid.pickups)
     slowness = 1.0 if grid.optimistic else net.drivers[span[0]].pace
+    paces = slowness, slowness if net.drivers[span[0]].unpaid_from >= NEVER else 1.0
     # A later start may spare a wait, so only a guess can charge for it.
-    wait = read(tables.rates, 1) * everywhere(0 if grid.optimistic else min(grid.step, NEVER))
+    paid_share = 0.0 if grid.optimistic else 1.0 if net.drivers[span[0]].unpaid_from >= NEVER else 0.3
+    wait = read(tables.rates, PER_SECOND) * everywhere(paid_share * min(grid.step, NEVER))
     active = 0
     for bucket in range(grid.buckets - 1, -1, -1):
         kept = 0
@@ -246,27 +198,11 @@ def estimate(
             tables.active[active] = position
             active, position = active + 1, tables.waiting[position]
         last = bucket == grid.buckets - 1
-        _carry_back(tables.loading, bucket, last, zones, wait)
-        _carry_back(tables.empty, bucket, last, zones, wait)
-        _carry_back(tables.regional, bucket, last, grid.zones.near.shape[1], wait)
+        homing = len(net.time_off) > 0 and look_ahead(net, grid, tables, span, bucket)
+        waiting = wait + read(tables.rates, BARRIER)
+        _carry_back(tables.loading, bucket, last, zones, waiting)
+        _carry_back(tables.empty, bucket, last, zones, waiting)
+        _carry_back(tables.regional, bucket, last, grid.zones.near.shape[1], waiting)
         for _ in range(grid.passes):
-            _start_loads(net, grid, tables, bucket, active)
-            _reach_loads(grid, tables, bucket, slowness)
-
-
-@helper
-def focus(tables: Estimates, lane: int) -> None:
-    """Copy a lane out to be searched."""
-    for row in range(len(tables.loading)):
-        tables.lane.loading[row], tables.lane.empty[row] = tables.loading[row, lane], tables.empty[row, lane]
-    for row in range(len(tables.regional)):
-        tables.lane.regional[row] = tables.regional[row, lane]
-    for row in range(len(tables.gain)):
-        tables.lane.gain[row], tables.lane.worth[row] = tables.gain[row, lane], tables.worth[row, lane]
-
-
-def aligned_table(rows: int) -> Array:
-    """An unfilled table whose rows start on cache lines."""
-    raw = np.empty(rows * LANES + 16, np.float32)
-    skip = -raw.ctypes.data % 64 // 4
-    return raw[skip : skip + rows * LANES].reshape(rows, LANES)
+            _start_loads(net, grid, tables, span, bucket, active, homing)
+            _reach_loads(grid, tables, bucket, paces, homing)

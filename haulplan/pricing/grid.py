@@ -8,11 +8,11 @@ import numpy as np
 from haulplan.master.scope import Scope
 from haulplan.native.jit import Array
 from haulplan.native.lanes import LANES
-from haulplan.network.hauls import HAUL, time_hauls
 from haulplan.network.records import NEVER, NONE, UNREACHABLE, Network
 from haulplan.network.zones import Zones, make_zones
-from haulplan.pricing.completion import Grid
 from haulplan.pricing.groups import Groups, group_drivers
+from haulplan.pricing.tables import Grid
+from haulplan.timing.hauls import HAUL, time_hauls
 
 _ZONES_PER_ROOT_LOAD = 5  # the zones, and the groups below, grow with the square root of the problem
 _GROUPS_PER_ROOT_DRIVER = 6
@@ -90,7 +90,7 @@ def lay_out(net: Network, scope: Scope, proof_seconds: float | None = None) -> L
     hauls = np.empty(len(pickups), HAUL)
     quickest = drivers[:1].copy()
     if optimistic:  # with no rests, to find the least that any load takes any driver
-        quickest["max_driving"] = NEVER
+        quickest["stint"], quickest["obeys_gates"] = NEVER, drivers["obeys_gates"].all()
     time_hauls(net, quickest[0], pickups, hauls, optimistic)
     hauls["span"] = np.minimum(hauls["span"], 1 << 24)
     distance = float(np.minimum(net.stops["haul_distance"][pickups], 1e7).mean()) + 1e-9
@@ -102,8 +102,8 @@ def lay_out(net: Network, scope: Scope, proof_seconds: float | None = None) -> L
     groups = group_drivers(net, scope.drivers, deadlines, most, distance, speed)
 
     most_zones, cells, buckets_per_load = _resolution(len(pickups), len(groups.blocks), proof_seconds)
-    used = np.concatenate([hauls["origin"], hauls["destination"], _free_places(net, drivers)])
-    zones = make_zones(net, used, most_zones, optimistic=optimistic)
+    used = np.concatenate([hauls["origin"], hauls["destination"], _free_places(net, drivers), net.time_off["place"]])
+    zones = make_zones(net, used[used != NONE], most_zones, optimistic=optimistic)
     count, regions = zones.near.shape
     zone_of = zones.of_place[hauls["origin"]]
     order = np.argsort(zone_of, kind="stable")

@@ -9,8 +9,8 @@ from haulplan.native.jit import Array
 from haulplan.native.lanes import LANES
 from haulplan.network.records import NONE, Network
 
-_PACE = ("pace", "max_driving", "rest", "obeys_bans")
-_STYLE = ("tariff", "max_trip_distance", "max_trip_stops", "per_weight_distance")
+_PACE = ("pace", "stint", "rest", "obeys_bans", "obeys_gates", "unpaid_from")
+_STYLE = ("tariff", "max_trip_distance", "max_trip_stops", "per_weight_distance", "per_stop", "revenue_share", "shuns")
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,22 @@ def classes(*features: Array) -> Array:
     return numbers
 
 
+def _keepers(records: Array) -> Array:
+    """A driver with reserved loads is like no other."""
+    return np.where(records["reserved"] > 0, records["identity"], NONE)
+
+
+def _calendars(net: Network, records: Array) -> Array:
+    """Equal for drivers whose time off at a given place falls at the same times."""
+    numbers: dict[bytes, int] = {}
+    known: dict[tuple[int, int], int] = {}
+    for first, end in set(records[["first_kept", "end_off"]].tolist()):
+        spans = net.time_off[first:end]
+        spans = spans[spans["place"] != NONE]
+        known[first, end] = numbers.setdefault(spans["opens"].tobytes() + spans["closes"].tobytes(), len(numbers))
+    return np.array([known[each] for each in records[["first_kept", "end_off"]].tolist()], np.int64)
+
+
 def _styles(net: Network, drivers: Array) -> Array:
     records = net.drivers[drivers]
     rates = records["per_distance"], records["per_second"], records["overtime"]
@@ -44,7 +60,14 @@ def _styles(net: Network, drivers: Array) -> Array:
         else 0
     )
     fields = (records[name] for name in _STYLE)
-    return classes(net.kit[drivers], *rates, *fields, net.capacity[drivers], np.broadcast_to(scale, len(drivers)))
+    return classes(
+        net.kit[drivers],
+        _keepers(records),
+        *rates,
+        *fields,
+        net.capacity[drivers],
+        np.broadcast_to(scale, len(drivers)),
+    )
 
 
 def _split(start: Array, features: Array, most: int) -> Array:
@@ -93,16 +116,18 @@ def group_drivers(
     """
     records = net.drivers[drivers]
     paces, styles = classes(*(records[name] for name in _PACE)), _styles(net, drivers)
+    spans = records["first_kept"], records["end_off"]
     if most is None:
         # A group is given its latest deadline. That costs little once nearly all loads are done, and much before.
         last_done = int(np.quantile(net.stops["closes"], 0.95, method="higher"))
         quarter = max(1, int(np.median(deadlines - records["ready"])) // 4)
         turn = (np.minimum(deadlines, last_done) - deadlines.min()) // quarter
-        numbers = classes(paces, styles, records["home"], turn)
+        numbers = classes(paces, styles, records["home"], turn, *spans)
     else:
-        numbers = classes(paces, styles, records["home"], deadlines)
+        numbers = classes(paces, styles, records["home"], deadlines, *spans)
         if numbers.max() >= most:
-            fixed = classes(paces, net.kit[drivers], records["tariff"], records["home"] == NONE)
+            apart = _keepers(records), records["shuns"], _calendars(net, records) if len(net.time_off) else paces
+            fixed = classes(paces, net.kit[drivers], records["tariff"], records["home"] == NONE, *apart)
             numbers = _split(fixed, _likeness(net, records, deadlines, haul, speed), most)
     # A group's first member stands for it. Groups are put in order of pace and style, which saves work in a block.
     leaders = np.unique(numbers, return_index=True)[1]
@@ -113,10 +138,11 @@ def group_drivers(
     ordered, leaders = records[members], members[firsts]
     groups = records[leaders]
     groups["index"] = np.arange(len(groups))
+    groups["identity"][np.diff(firsts, append=len(members)) > 1] = NONE
     groups["until"] = np.maximum.reduceat(deadlines[members], firsts)
     for name in ("max_trip_distance", "max_trip_stops"):
         groups[name] = np.maximum.reduceat(ordered[name], firsts)
-    for name in ("per_distance", "per_second", "overtime", "per_weight_distance"):
+    for name in ("per_distance", "per_second", "overtime", "per_weight_distance", "per_stop", "revenue_share"):
         groups[name] = np.minimum.reduceat(ordered[name], firsts)
     capacity = np.ascontiguousarray(np.maximum.reduceat(net.capacity[drivers[members]], firsts))
     grouped = replace(net, drivers=groups, kit=net.kit[drivers[leaders]], capacity=capacity)
@@ -124,4 +150,6 @@ def group_drivers(
     blocks: list[tuple[int, int]] = []
     for span in np.split(np.arange(len(groups)), np.flatnonzero(np.diff(paces[leaders])) + 1):
         blocks += [(int(part[0]), int(part[-1]) + 1) for part in np.array_split(span, -(-len(span) // LANES))]
-    return Groups(grouped, _styles(grouped, np.arange(len(groups))), blocks, drivers[members], group_of)
+    style = _styles(grouped, np.arange(len(groups)))
+    style = classes(style, groups["identity"]) if len(net.named) else style
+    return Groups(grouped, style, blocks, drivers[members], group_of)

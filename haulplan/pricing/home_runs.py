@@ -1,4 +1,4 @@
-"""The routes that take no further load: a driver's bound stops, if any, and the way home."""
+"""The routes that take no further load: the stops of the loads that a driver holds, if any, and the way home."""
 
 import math
 
@@ -9,14 +9,14 @@ from haulplan.master.scope import Scope
 from haulplan.native.jit import Array, kernel
 from haulplan.network.records import Network
 from haulplan.routes.evaluate import evaluate
-from haulplan.routes.labels import FULL, Desk, desk_for
+from haulplan.timing.labels import FULL, Desk, desk_for
 
 
 @kernel
 def _evaluate_all(net: Network, desk: Desk, drivers: Array, found: Columns, unsure: Array) -> None:
     for index in drivers:
         driver = net.drivers[index]
-        stops = net.bound_stops[driver.first_bound : driver.end_bound]
+        stops = net.bound_stops[driver.first_bound : driver.end_held]
         desk.move[0].incomplete = False
         cost = evaluate(net, desk, index, stops, FULL)
         unsure[index] = desk.move[0].incomplete

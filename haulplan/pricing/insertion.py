@@ -13,7 +13,7 @@ from haulplan.network.travel import short_leg
 from haulplan.pricing.beam import ENTRY, push, sort_heap
 from haulplan.routes.cargo import can_carry, distance_rate
 from haulplan.routes.evaluate import evaluate
-from haulplan.routes.labels import LONGEST_ROUTE, QUICK, Desk, desk_for
+from haulplan.timing.labels import LONGEST_ROUTE, QUICK, Desk, desk_for
 
 # Where a truck is empty, with what comes before and after. Its `first` to `end` stops would make way for the load.
 SLOT = record(

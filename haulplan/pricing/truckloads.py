@@ -10,13 +10,14 @@ from haulplan.master.scope import Scope
 from haulplan.native.budget import Budget
 from haulplan.native.jit import Array
 from haulplan.native.threads import in_parallel, thread_count
-from haulplan.network.hauls import HAUL, time_hauls
-from haulplan.network.records import NEVER, Network, record
+from haulplan.network.records import NEVER, NONE, Network, record
 from haulplan.pricing.beam import Beam
-from haulplan.pricing.completion import FAR, Estimates, Lane, aligned_table, estimate
+from haulplan.pricing.completion import estimate
 from haulplan.pricing.grid import Layout, lay_out
 from haulplan.pricing.labelling import label_routes
-from haulplan.routes.labels import FULL, QUICK, desk_for
+from haulplan.pricing.tables import FAR, Estimates, blank_estimates
+from haulplan.timing.hauls import time_hauls
+from haulplan.timing.labels import FULL, QUICK, desk_for
 
 TASK = record(
     driver=int, lane=int, width=int, columns=int, trucks=float, slack=float, best=float, floor=float, nodes=int
@@ -78,7 +79,8 @@ class Pricer:
         prices = prices.copy()  # crowding lowers them
         visits = slice(len(self.net.loads), None)
         prices[visits][scope.supply[visits] == 0] = -100 * scope.must_penalty
-        tasks, jobs = self._jobs(layout, scope, prices, to_beat, ask, only)
+        bonus = self._favour_reserved(scope, prices)
+        tasks, jobs = self._jobs(layout, scope, prices, to_beat - bonus, ask, only)
 
         def run(halt: Array) -> list[Columns]:
             def work(job: tuple[tuple[int, int], Array], thread: int) -> Columns:
@@ -91,9 +93,18 @@ class Pricer:
                 found = run(halt)
         else:
             found = run(_NO_HALT)
-        np.minimum.at(best, tasks["driver"], tasks["best"])
-        np.minimum.at(floor, tasks["driver"], tasks["floor"])
+        np.minimum.at(best, tasks["driver"], tasks["best"] + bonus[tasks["driver"]])
+        np.minimum.at(floor, tasks["driver"], tasks["floor"] + bonus[tasks["driver"]])
         return Priced(Columns.joined(found), best, floor, int(tasks["nodes"].sum()))
+
+    def _favour_reserved(self, scope: Scope, prices: Array) -> Array:
+        """Raise the prices of reserved loads, so that the estimates lead to them. Returns by how much, by driver.
+
+        Every route of their driver holds them, so this changes no route's rank.
+        """
+        reserved = np.flatnonzero(self.net.loads["keeper"] != NONE)
+        prices[reserved] += scope.dear_route
+        return scope.dear_route * self.net.drivers["reserved"]
 
     def _jobs(
         self, layout: Layout, scope: Scope, prices: Array, to_beat: Array, ask: Ask, only: Array | None
@@ -161,24 +172,7 @@ class Pricer:
 
     def _scratch(self, layout: Layout, thread: int, width: int, columns: int) -> tuple[Estimates, Beam]:
         if thread not in self._tables:
-            grid = layout.grid
-            zones, regions = (grid.buckets * count for count in grid.zones.near.shape)
-            hauls = len(grid.pickups)
-            self._tables[thread] = Estimates(
-                loading=aligned_table(zones),
-                empty=aligned_table(zones),
-                regional=aligned_table(regions),
-                gain=aligned_table(hauls),
-                worth=aligned_table(hauls),
-                lane=Lane(*(np.empty(rows, np.float32) for rows in (zones, regions, zones, hauls, hauls))),
-                home=aligned_table(len(grid.zones.centres)),
-                leave_by=aligned_table(len(grid.zones.centres)),
-                hurry_by=aligned_table(len(grid.zones.centres)),
-                rates=aligned_table(2),
-                hauls=np.empty(hauls, HAUL),
-                active=np.empty(hauls, np.int32),
-                waiting=np.empty(hauls + grid.buckets, np.int32),
-            )
+            self._tables[thread] = blank_estimates(layout.grid)
         beam = self._beams.get(thread)
         if beam is None or len(beam.candidates) < 3 * width or len(beam.finished) < columns:
             beam = self._beams[thread] = Beam.sized(self.net, width, columns)

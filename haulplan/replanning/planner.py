@@ -138,7 +138,7 @@ class Planner:
         (run, before), found = self._last, job.found
         self._unsettled = Unsettled() if job.is_settled else self._unsettled
         score = found.plan.score(run.scope)
-        old, new = (-math.inf if each is None else each.given(score.uncovered) for each in (before.bound, found.bound))
+        old, new = (-math.inf if each is None else each.given(score) for each in (before.bound, found.bound))
         is_tighter = new > old + _WORTH_PUBLISHING * score.cost
         found = found if is_tighter else found._replace(bound=before.bound)
         if is_tighter or not np.array_equal(np.sort(found.plan.keys), np.sort(before.plan.keys)):

@@ -2,17 +2,23 @@
 
 import math
 
-from haulplan.native.jit import Array, Record, helper
-from haulplan.network.records import DELIVERY, NONE, PICKUP, Network
+from haulplan.native.jit import Array, Record, helper, subroutine
+from haulplan.network.records import DELIVERY, NONE, PICKUP, VIA, Network
 from haulplan.network.travel import leg
-from haulplan.routes.labels import Desk
+from haulplan.timing.labels import Desk
 
 ROUNDING = 1e-7  # allowed over a capacity or a distance
 
 
 @helper
 def can_carry(net: Network, driver: int, load: int) -> bool:
-    """Whether the driver has what the load requires, and room for it on an empty truck."""
+    """Whether the load may go to the driver, who has what it requires, and room for it on an empty truck."""
+    record, identity = net.loads[load], net.drivers[driver].identity
+    if record.keeper != NONE and record.keeper != identity:
+        return False
+    for index in range(record.first_excluded, record.first_preferred):
+        if net.named[index] == identity:
+            return False
     for word in range(net.needs.shape[1]):
         if net.needs[load, word] & ~net.kit[driver, word]:
             return False
@@ -28,6 +34,29 @@ def distance_rate(driver: Record, aboard: int, weight: float) -> float:
 
 
 @helper
+def end_value(net: Network, driver: Record, load: int) -> float:
+    """What it is worth to come free at the delivery of this load."""
+    return 0.0 if load == NONE else float(net.end_values[driver.end_row, net.loads[load].end_column])
+
+
+@helper
+def load_terms(net: Network, driver: Record, load: Record) -> float:
+    """What a load costs for going to this driver: a share of its revenue, and the price of not being preferred."""
+    cost = driver.revenue_share * load.revenue
+    if load.other_driver_cost == 0 or driver.identity == NONE:
+        return float(cost)
+    for index in range(load.first_preferred, load.end_preferred):
+        if net.named[index] == driver.identity:
+            return float(cost)
+    return float(cost + load.other_driver_cost)
+
+
+@helper
+def is_shunned(net: Network, driver: Record, stop: Record) -> bool:
+    return bool(driver.shuns and net.shunned[driver.shuns, stop.place] and not (stop.bound or stop.reserved))
+
+
+@helper
 def load_pay(net: Network, driver: Record, hauled_before: int) -> float:
     if driver.first_pay == driver.end_pay:
         return 0.0
@@ -39,6 +68,20 @@ def time_pay(driver: Record, most_aboard: int, paid_seconds: int) -> float:
     by_load = min(most_aboard, 2)
     overtime = max(0, paid_seconds - driver.guaranteed)
     return float(driver.guaranteed * driver.per_second[by_load] + overtime * driver.overtime[by_load])
+
+
+@helper
+def hourly_floor(driver: Record) -> float:
+    """The least that a second of a loaded route is paid."""
+    return float(min(driver.per_second[1], driver.per_second[2], driver.overtime[1], driver.overtime[2]))
+
+
+@helper
+def least_load_pay(net: Network, driver: Record) -> float:
+    pay = 0.0 if driver.first_pay == driver.end_pay else math.inf
+    for index in range(driver.first_pay, driver.end_pay):
+        pay = min(pay, net.pay[index])
+    return pay
 
 
 @helper
@@ -70,13 +113,21 @@ def trip_fare(net: Network, desk: Desk, driver: Record, distance: float, drops: 
 
 @helper
 def haul_cost(net: Network, desk: Desk, driver: Record, pickup: Record) -> float:
-    """Distance and fare for a load hauled alone from this pickup; infinite if the driver may not."""
+    """A load hauled alone from this pickup, without pay for time or `per_load`; infinite if the driver may not."""
     load = net.loads[pickup.load]
     if pickup.haul_distance > driver.max_trip_distance + ROUNDING or driver.max_trip_stops < 1:
         return math.inf
-    if not can_carry(net, driver.index, pickup.load):
+    if not can_carry(net, driver.index, pickup.load) or is_shunned(net, driver, pickup):
         return math.inf
-    cost = pickup.haul_distance * distance_rate(driver, 1, load.weight)
+    for index in range(load.first_drop, load.end_stop if driver.shuns else 0):
+        if is_shunned(net, driver, net.stops[index]):
+            return math.inf
+    cost = pickup.haul_distance * distance_rate(driver, 1, load.weight) + load_terms(net, driver, load)
+    if driver.per_stop > 0:  # a load that never leaves its place may be delivered on the visit of the one before
+        moves = False
+        for index in range(load.first_drop, load.end_stop):
+            moves |= net.stops[index].place != pickup.place
+        cost += driver.per_stop * (load.end_stop - load.first_drop - (not moves))
     if driver.tariff != NONE:
         for measure in range(len(desk.in_trip)):
             desk.in_trip[measure] = net.sizes[pickup.load, measure]
@@ -128,7 +179,7 @@ def _take_off(net: Network, desk: Desk, load: int, aboard: int) -> bool:
     return False
 
 
-@helper
+@subroutine
 def tally(net: Network, desk: Desk, driver: Record, stops: Array, excused: bool) -> float:
     """A route's cost but for its hours; infinite if it breaks a rule of cargo. Fills in the desk's totals.
 
@@ -140,12 +191,15 @@ def tally(net: Network, desk: Desk, driver: Record, stops: Array, excused: bool)
     aboard = hauled = drops = 0
     for index in range(driver.first_aboard, driver.end_aboard):
         _put_aboard(net, desk, net.aboard[index], aboard)
-        cost += load_pay(net, driver, hauled)
+        cost += load_pay(net, driver, hauled) + load_terms(net, driver, net.loads[net.aboard[index]])
         aboard, hauled, weight = aboard + 1, hauled + 1, weight + net.loads[net.aboard[index]].weight
     totals.most_aboard = aboard
-    place, trips, dropped_here, within = driver.start, min(aboard, 1), False, True
+    place, trips, dropped_here, paid_here, within = driver.start, min(aboard, 1), False, False, True
+    earlier_distance, earlier_drops = driver.trip_distance, driver.trip_stops  # of the trip under way
     for index in stops:
         stop = net.stops[index]
+        if is_shunned(net, driver, stop):
+            return math.inf
         if stop.place != place:
             distance = stop.leg_distance if place == stop.after else leg(net, place, stop.place)[0]
             cost += distance * distance_rate(driver, aboard, weight)
@@ -154,15 +208,18 @@ def tally(net: Network, desk: Desk, driver: Record, stops: Array, excused: bool)
                 trip_distance += distance
             else:
                 totals.empty += distance
-            place, dropped_here = stop.place, False
+            place, dropped_here, paid_here = stop.place, False, False
         if stop.kind == PICKUP:
-            if not _may_join(net, desk, driver, stop.load, aboard):
+            reloads = driver.empties_first and drops + earlier_drops > 0 and not (stop.bound or stop.reserved)
+            if reloads or not _may_join(net, desk, driver, stop.load, aboard):
                 return math.inf
             _put_aboard(net, desk, stop.load, aboard)
-            cost += load_pay(net, driver, hauled)
+            cost += load_pay(net, driver, hauled) + load_terms(net, driver, net.loads[stop.load])
             trips += aboard == 0
             aboard, hauled, weight = aboard + 1, hauled + 1, weight + net.loads[stop.load].weight
             totals.most_aboard = max(totals.most_aboard, aboard)
+        elif stop.kind == VIA:
+            cost += driver.per_stop
         elif stop.kind == DELIVERY:
             if not _take_off(net, desk, stop.load, aboard):
                 return math.inf
@@ -170,11 +227,16 @@ def tally(net: Network, desk: Desk, driver: Record, stops: Array, excused: bool)
             if not dropped_here:
                 desk.drops[drops] = place
                 drops, dropped_here = drops + 1, True
+            cost, paid_here = cost + (0.0 if paid_here else driver.per_stop), True
             if aboard == 0:
-                within &= trip_distance <= driver.max_trip_distance + ROUNDING and drops <= driver.max_trip_stops
+                within &= earlier_distance + trip_distance <= driver.max_trip_distance + ROUNDING
+                within &= earlier_drops + drops <= driver.max_trip_stops
                 if driver.tariff != NONE:
                     cost += trip_fare(net, desk, driver, trip_distance, drops)
                 weight, trip_distance, drops, dropped_here = 0.0, 0.0, 0, False
+                earlier_distance, earlier_drops = 0.0, 0
+    if len(stops) > driver.end_bound - driver.first_bound:
+        cost += driver.start_value - end_value(net, driver, net.stops[stops[-1]].load)
     if driver.home != NONE:
         distance = leg(net, place, driver.home)[0]
         totals.empty += distance

@@ -13,7 +13,7 @@ from itertools import count
 
 import numpy as np
 
-from haulplan.generation.parts import PROVEN, Part
+from haulplan.generation.parts import Part
 from haulplan.generation.rounds import Relaxation
 from haulplan.master.bounds import Bound, lagrangian
 from haulplan.master.columns import Columns
@@ -25,8 +25,8 @@ from haulplan.native.jit import Array
 from haulplan.network.records import Network
 from haulplan.pricing.truckloads import Ask, Priced, Pricer
 from haulplan.routes.evaluate import best_effort
-from haulplan.routes.labels import desk_for
 from haulplan.search.proof import ExactPricer
+from haulplan.timing.labels import desk_for
 
 _WHOLE = 1e-5
 _PLUNGE_SHARE = 2  # nodes spent on looking for plans, for each one spent on the proof
@@ -87,11 +87,10 @@ class Tree:
         return not self._open
 
     def _incumbent(self) -> float:
-        score = self._part.score
-        return score.cost + self._scope.must_penalty * (score.uncovered + score.breaches)
+        return self._part.score.penalized
 
     def _cutoff(self) -> float:
-        return self._incumbent() - PROVEN / 2 * self._part.score.cost - 1e-10
+        return self._incumbent() - self._part.score.rounding / 2
 
     def run(self, budget: Budget, *, branch: bool = True) -> None:
         while self._open and not budget.over() and not self._part.proven:
@@ -232,7 +231,8 @@ class Tree:
         return link, flows[link] if link else 0.0
 
     def _forced(self, scope: Scope, head: int) -> bool:
-        return bool(scope.penalty[self._scope.loads(self._part.net)[head]] > scope.must_penalty)
+        row = self._scope.loads(self._part.net)[head]
+        return bool(scope.penalty[row] > self._scope.penalty[row])
 
     def _cut_and_joined(self, scope: Scope, tail: int, head: int) -> tuple[Scope, Scope]:
         loads, drivers = self._scope.loads(self._part.net), self._scope.drivers
@@ -243,5 +243,6 @@ class Tree:
         if tail < len(loads) and scope.supply[loads[tail]] == 1:
             joined[tail, :] = True
         joined[tail, head] = False
-        penalty[loads[head]] = 4 * scope.must_penalty  # on this side the load is hauled, so its penalty is ours to set
+        # On this side the load is hauled, so its penalty is ours to set.
+        penalty[loads[head]] = 4 * max(scope.must_penalty, self._scope.penalty.max())
         return replace(scope, forbidden=cut), replace(scope, forbidden=joined, penalty=penalty)

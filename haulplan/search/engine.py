@@ -1,11 +1,10 @@
 """One run of the optimizer over a whole problem: its parts, their shares of the time, and what they come to."""
 
 from collections.abc import Callable
-from typing import Protocol
 
 import numpy as np
 
-from haulplan.generation.parts import Part, split
+from haulplan.generation.parts import Part, Search, split
 from haulplan.master.bounds import Bound
 from haulplan.master.columns import Columns
 from haulplan.master.scope import whole_scope
@@ -13,6 +12,7 @@ from haulplan.native.budget import Budget
 from haulplan.native.jit import Array
 from haulplan.network.records import Network
 from haulplan.progress import Progress
+from haulplan.search.deadhead import share_for_deadhead, shorten_deadhead
 from haulplan.search.mixed import MixedSearch
 from haulplan.search.truckloads import TruckloadSearch
 from haulplan.sharing.neighbourhood import mostly_truckloads
@@ -20,14 +20,6 @@ from haulplan.sharing.orders import gather_orders, splits_truckload_orders
 from haulplan.sharing.search import SharedSearch
 
 _QUIET_SECONDS = 0.25  # between reports of progress
-
-
-class Search(Protocol):
-    def begin(self, budget: Budget) -> None:
-        """Give the part a first plan, quickly."""
-
-    def run(self, budget: Budget) -> None:
-        """Search until the plan is proven the best or time is up. May be called again."""
 
 
 def _search_for(part: Part, rng: np.random.Generator, prove: bool) -> Search:
@@ -68,7 +60,10 @@ class Engine:
 
     def run(self, budget: Budget) -> None:
         """Search the parts in turn, each for a share of the time by its size. What one leaves goes to the others."""
-        self._search(budget.portion(0.95) if any(map(splits_truckload_orders, self._parts)) else budget)
+        share = 1 - max((share_for_deadhead(part) for part in self._parts), default=0)
+        self._search(budget.portion(min(share, 0.95) if any(map(splits_truckload_orders, self._parts)) else share))
+        for turn, part in enumerate(self._parts):
+            shorten_deadhead(part, _search_for, budget.portion(1 / (len(self._parts) - turn)))
         splitting = [part for part in self._parts if splits_truckload_orders(part)]
         for turn, part in enumerate(splitting):
             if not budget.over():
@@ -103,10 +98,16 @@ class Engine:
         bounds = [part.bound for part in self._parts if part.bound is not None]
         return Bound.total(bounds) if len(bounds) == len(self._parts) else None
 
+    @property
+    def priced_bound(self) -> Bound | None:
+        """A bound that may be lower, but remembers the prices and floors that it rests on."""
+        bounds = [part.priced_bound for part in self._parts if part.priced_bound is not None]
+        return Bound.total(bounds) if len(bounds) == len(self._parts) else None
+
     def _report(self, phase: str) -> None:
         seconds = self._budget.elapsed()
         if self._progress and seconds - self._reported >= _QUIET_SECONDS:
             self._reported, bound = seconds, self.bound
-            cost, uncovered = (sum(part.score[field] for part in self._parts) for field in (2, 1))
-            least = None if bound is None else min(cost, max(0.0, bound.given(int(uncovered))))
-            self._progress(Progress(seconds, phase, cost, least))
+            score = self.plan.score(self.scope)
+            least = None if bound is None else min(score.cost, max(0.0, bound.given(score)))
+            self._progress(Progress(seconds, phase, score.cost, least))

@@ -44,8 +44,7 @@ def by_diving(local: Relaxation, _routes: Columns, budget: Budget, rng: np.rando
 def by_glop(local: Relaxation, routes: Columns, budget: Budget, rng: np.random.Generator) -> Columns | None:
     local.cool(WARM, COLD, 3, budget.portion(0.3))
     local.pool = Columns.joined([routes, pooled([local.pool], local.scope, local.duals.prices, per_truck=12)])
-    score = routes.score(local.scope)
-    return dive_exactly(local, score.cost + local.scope.must_penalty * (score.uncovered + score.breaches), budget, rng)
+    return dive_exactly(local, routes.score(local.scope).penalized, budget, rng)
 
 
 def by_polishing(local: Relaxation, routes: Columns, budget: Budget, rng: np.random.Generator) -> Columns:
@@ -116,7 +115,11 @@ def merge(part: Part, plan: Columns, results: list[tuple[Neighbourhood, Columns 
 
     def gain(neighbourhood: Neighbourhood, routes: Columns) -> tuple[float, ...]:
         old, new = plan.take(neighbourhood.routes).score(neighbourhood.scope), routes.score(neighbourhood.scope)
-        return tuple(np.subtract(old, new)) if new.beats(old) else ()
+        return (
+            (old.breaches - new.breaches, *np.subtract(old.missed, new.missed), old.loss - new.loss)
+            if new.beats(old)
+            else ()
+        )
 
     gains = [(gain(where, routes), where, routes) for where, routes in results if routes is not None]
     kept, added = np.ones(len(plan), np.bool_), [Columns.blank()]
@@ -155,7 +158,7 @@ class Improver:
         results = in_parallel(partial(replan_neighbourhood, self._root, plan, budget), tasks)
         merge(part, plan, [(task[1], routes) for task, routes in zip(tasks, results, strict=True)], "improving")
         part.changed("improving")
-        gain = before.cost - part.score.cost + part.scope.must_penalty * (before.uncovered - part.score.uncovered)
+        gain = before.penalized - part.score.penalized
         seconds = time.monotonic() - began
         method.gained = _MEMORY * method.gained + max(gain, 0.0)
         method.seconds = _MEMORY * method.seconds + seconds

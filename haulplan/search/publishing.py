@@ -6,10 +6,10 @@ import numpy as np
 
 from haulplan.advice.reasons import NOT_MADE, ReasonMemory
 from haulplan.check import Checker
-from haulplan.generation.parts import PROVEN
 from haulplan.master.bounds import Bound
 from haulplan.master.columns import Columns
 from haulplan.master.scope import Scope
+from haulplan.master.score import Score
 from haulplan.model import Fault, InvalidProblem, Plan, Problem, Route, Unassigned
 from haulplan.native.jit import Array
 from haulplan.network.compile import Compiled
@@ -43,15 +43,15 @@ def _refuse_breaches(compiled: Compiled, scope: Scope, plan: Columns) -> None:
         raise InvalidProblem(faults)
 
 
-def _proven(bound: Bound | None, cost: float, uncovered: int) -> float | None:
+def _proven(bound: Bound | None, cost: float, score: Score) -> float | None:
     if bound is None:
         return None
-    least = max(0.0, bound.given(uncovered))
-    if least > cost + PROVEN * cost + 1e-3:
+    least = max(0.0, bound.given(score))
+    if least > cost + score.rounding + 1e-3:
         raise IllegalPlan(f"the lower bound {least} is above the plan's cost {cost}")
     if least == 0 < cost:
         return None
-    return cost if least >= cost * (1 - PROVEN) else least
+    return cost if least >= cost - score.rounding - 1e-4 * (cost > 100) else least
 
 
 def _looking_ahead(entry: Unassigned) -> Unassigned:
@@ -104,7 +104,7 @@ class Publisher:
             routes = holding(routes, lambda tried: [not each.violations for each in checker.verdicts(problem, tried)])
             unassigned = [_looking_ahead(each) for each in unassigned]
         summary = checker.summarize(problem, routes, unassigned)
-        if (least := _proven(bound, summary.cost, summary.uncovered)) is not None:
+        if (least := _proven(bound, summary.cost, plan.score(scope))) is not None:
             gap = (summary.cost - least) / summary.cost if summary.cost else 0.0
             summary = summary.model_copy(update={"lower_bound": least, "gap": gap})
         result = Plan(summary=summary, routes=routes, unassigned=unassigned)

@@ -11,9 +11,10 @@ from haulplan.master.bounds import own_miles_bound
 from haulplan.master.smoothing import Duals
 from haulplan.native.budget import Budget
 from haulplan.pricing.truckloads import Pricer
+from haulplan.routes.relaxed import can_prove
 from haulplan.search.branching import Tree
 from haulplan.search.improving import Improver
-from haulplan.search.proof import can_prove, tighten
+from haulplan.search.proof import tighten
 
 _WIDTH, _ROUNDS, _PACE = 24, 30, 0.04
 _WIDEST, _SPARE_TIME = 200, 0.25
@@ -26,9 +27,9 @@ class TruckloadSearch:
     """Column generation, a dive, a proof, and then neighbourhoods for as long as there is time."""
 
     def __init__(self, part: Part, rng: np.random.Generator, *, prove: bool = True) -> None:
-        self._proving = prove and can_prove(part.net, part.scope) and not part.shares_trucks
+        self._proving = prove and can_prove(part.net, part.scope.drivers) and not part.shares_trucks
         self._part, self._rng, self._pricer = part, rng, Pricer(part.net, part.scope)
-        if not part.shares_trucks:
+        if prove and not part.shares_trucks and not (len(part.net.time_off) and part.net.distances.size):
             part.prove(own_miles_bound(part.net, part.scope), "first plan")
         self._improver: Improver | None = None
         self._tree: Tree | None = None
@@ -49,7 +50,7 @@ class TruckloadSearch:
             part.offer(dive(root, _PACE, diving, self._rng), "diving")
             self._improver = Improver(part, root, self._rng)
             # Far above the LP, a better plan is worth more than a bound. Branching looks for both by itself.
-            if part.size > _BRANCHING_ROWS and part.score.cost > (1 + _ROUGH) * root.value():
+            if part.size > _BRANCHING_ROWS and part.score.scale > (1 + _ROUGH) * root.value():
                 self._improver.run(budget.portion(0.5))
             if self._proving:
                 self._phase = "proving"

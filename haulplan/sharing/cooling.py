@@ -50,7 +50,7 @@ class Scale:
         spent = max(cost - fixed, 1e-4 * cost) if dominates else cost
         unit = spent / (jobs * hauled / units) if cost > 0 and hauled else scope.must_penalty / 30
         length = float(np.clip(jobs * hauled / units / max(1, len(plan)) / _SHORT_ROUTE, 1, _LONGEST))
-        return cls(jobs, max(unit, 1e-9 * scope.must_penalty), dominates, jobs < units, length)
+        return cls(jobs, max(unit, 3e-9 * scope.dear_route), dominates, jobs < units, length)
 
     def heat(self, share: float) -> float:
         """The heat in money, so far through a cooling."""

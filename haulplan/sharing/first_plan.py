@@ -26,7 +26,9 @@ def first_plan(
     pair_up(net, annealer.draft, rng, noise)
     leaders = np.where(units["mate"] == NONE, np.arange(len(units)), np.minimum(units["mate"], np.arange(len(units))))
     lengths = units["keys"][:, 1] * rng.uniform(1, 1 + noise, len(units))
-    order = np.lexsort((leaders, *(each[leaders] for each in (units["order"], units["lane"], lengths, ~units["must"]))))
+    order = np.lexsort(
+        (leaders, *(each[leaders] for each in (units["order"], units["lane"], lengths, -units["weight"])))
+    )
     annealer.state["pairing"] = (units["mate"] != NONE).any()
     for markup in (_OPENING_MARKUP, 1.0):
         annealer.fill(budget, markup, order)

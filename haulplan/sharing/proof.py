@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from haulplan.generation.parts import PROVEN
 from haulplan.master.bounds import lagrangian
 from haulplan.master.columns import Columns
 from haulplan.master.glop import Master, Solution
@@ -14,9 +13,9 @@ from haulplan.native.budget import Budget
 from haulplan.native.jit import Array
 from haulplan.network.records import Network
 from haulplan.routes.evaluate import best_effort
-from haulplan.routes.labels import desk_for
 from haulplan.sharing.pricing.exact import Labeller
 from haulplan.sharing.pricing.graph import Graph
+from haulplan.timing.labels import desk_for
 
 Fleet = tuple[float, float]
 
@@ -65,7 +64,7 @@ class Prover:
         if self._enumerable and self._enumerate(plan, budget):
             return
         score = plan.score(self._scope)
-        cutoff = score.cost * (1 - PROVEN / 2) + self._scope.must_penalty * (score.uncovered + score.breaches)
+        cutoff = score.penalized - score.rounding / 2
         self._master.add(Columns.joined([plan, pool]))
         while self._open and not budget.over():
             fleet = self._open[0]

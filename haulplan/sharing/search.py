@@ -88,7 +88,7 @@ class SharedSearch:
 
     def _price_unit(self) -> float:
         part = self._part
-        return max(float(part.plan.costs.sum()) / max(1, len(part.plan.rows)), 1e-4 * part.scope.must_penalty)
+        return max(float(part.plan.costs.sum()) / max(1, len(part.plan.rows)), 3e-4 * part.scope.dear_route)
 
     def _open(self, budget: Budget) -> None:
         """Seed the pool, make one short cooling, do with fewer trucks where that pays, and prove what can be."""

@@ -61,6 +61,7 @@ def _translate(net: Network, driver: Record, old: Array, stop_map: Array, stops:
                 continue
             stop = net.stops[index]
             keep = not stop.bound or (not rebuild and net.loads[stop.load].driver == driver.index)
+            keep &= net.loads[stop.load].keeper in (NONE, driver.index)
             for slot in range(driver.first_aboard, driver.end_aboard if stop.kind == PICKUP else 0):
                 keep &= net.aboard[slot] != stop.load
             stops[length] = index
@@ -101,7 +102,11 @@ def _carried(
 def _repaired(net: Network, driver: int, stops: Array) -> tuple[int, Array, float]:
     """The route less the one load whose loss makes it legal most cheaply; failing that, less its first, and so on."""
     desk = desk_for(net)
-    while len(free := list(dict.fromkeys(net.stops["load"][stops[~net.stops["bound"][stops]]].tolist()))):
+    while len(
+        free := list(
+            dict.fromkeys(net.stops["load"][stops[~(net.stops["bound"] | net.stops["reserved"])[stops]]].tolist())
+        )
+    ):
         shorter = [stops[net.stops["load"][stops] != load] for load in free]
         usable = [each for each in shorter if len(each)]
         costs = [best_effort(net, desk, driver, each)[0] for each in usable]

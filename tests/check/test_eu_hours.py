@@ -2,8 +2,7 @@
 
 from tests.check.logs import breaches, driving_left
 
-TOTALS = [{"after_min": 360, "minutes": 30}, {"after_min": 540, "minutes": 45}]
-EU = {"rules": "eu_561", "custom": {"max_work_min": 360, "work_pause_min": 15, "work_breaks": TOTALS}}
+EU = {"rules": "eu_561"}
 
 
 def test_six_hours_of_work_need_a_break_though_the_driving_does_not():

@@ -155,6 +155,21 @@ def test_the_trip_so_far_counts_against_the_limits_on_a_trip():
     assert kinds(steps, freight, max_trip_distance=149, **aboard) == {Kind.TRIP_LIMIT}
 
 
+def test_a_truck_whose_trips_are_counted_does_not_reload_before_it_is_empty():
+    freight = [load(name, "A", "B", shared=True) for name in ("L1", "L2", "L3")]
+    steps = ["+L1", "+L2", "B", "-L1", "A", "+L3", "B", "-L2", "-L3", "A"]
+    assert (kinds(steps, freight), kinds(steps, freight, max_trips=9)) == (set(), {Kind.TRIP_LIMIT})
+    assert kinds(steps, freight, max_trips=9, reserved=["L3"]) == set()
+    delivered_before = {"aboard": ["L1"], "trip_so_far": {"stops": 1}, "max_trips": 9}
+    assert kinds(["+L2", "B", "-L1", "-L2", "A"], freight, **delivered_before) == {Kind.TRIP_LIMIT}
+
+
+def test_a_late_held_load_waits_for_opening_hours():
+    freight, held = [load("L1", "A", stop("B", 8, 16))], {"places": {"B": SHUT_AT_FIVE}, "aboard": ["L1"]}
+    assert kinds(["B", ("-L1", {"late_min": 360}), "A"], freight, begin=20, **held) == {Kind.WINDOW}
+    assert kinds(["B", ("-L1", {"late_min": 960}), "A"], freight, begin=30, **held) == set()
+
+
 def test_null_in_the_matrices_is_no_road():
     given = problem([driver()], [load("L1", "A", "B")]).document()
     given["travel"]["distances"][1][0] = given["travel"]["minutes"][1][0] = None

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
-from haulplan.master.bounds import Bound, lagrangian, shave
-from haulplan.master.columns import Columns, Score, pack
+from haulplan.master.bounds import MUST, Bound, lagrangian, shave
+from haulplan.master.columns import Columns, pack
 from haulplan.master.glop import Master
 from haulplan.master.pool import best_by_driver, pooled
 from haulplan.master.scope import whole_scope
+from haulplan.master.score import Score
 from haulplan.master.smoothing import Duals, smooth
 from haulplan.native.budget import Budget
 from tests.line import compiled, driver, load, problem
@@ -54,11 +55,30 @@ def test_shaving_raises_a_bound_that_many_trucks_drag_down(pairs):
     assert lagrangian(scope, prices, best_by_driver(columns, scope, prices)).value == 130
 
 
+def bound_of(value, *musts):
+    return Bound(value, np.array(list(musts), MUST))
+
+
+def leaving(*missed, lost=0.0):
+    return Score(0, missed, lost, 0.0, 0.0, 0.0)
+
+
 def test_a_bound_gives_back_the_dearest_prices_of_uncovered_loads():
-    bound = Bound.total(
-        [Bound(100, np.array([30.0]), np.array([2])), Bound(50, np.array([40.0, -5.0]), np.array([1, 1]))]
-    )
-    assert [bound.given(uncovered) for uncovered in range(5)] == [150, 110, 80, 50, 50]
+    bound = Bound.total([bound_of(100, (30, 0, 2, 0)), bound_of(50, (40, 0, 1, 0), (-5, 0, 1, 0))])
+    assert [bound.given(leaving(uncovered)) for uncovered in range(5)] == [150, 110, 80, 50, 50]
+
+
+def test_a_plan_that_loses_little_revenue_is_not_compared_with_one_that_drops_the_dear_load():
+    # Dropping the load priced 3,400 would lose its revenue of 3,000, where this plan loses only 250.
+    bound = bound_of(5000, (3400, 3000, 1, 0), (650, 250, 1, 0))
+    assert bound.given(leaving(1, lost=250)) == 5000 - 650
+    assert bound.given(leaving(1, lost=3000)) == 5000 - 3400
+
+
+def test_a_plan_that_covers_one_more_urgent_load_may_leave_out_all_the_others():
+    bound = bound_of(1000, (100, 0, 1, 0), (70, 0, 3, 1))
+    assert bound.given(leaving(0, 1)) == 1000 - 70
+    assert bound.given(leaving(1, 0)) == 1000 - 3 * 70
 
 
 def test_a_pool_holds_each_column_once_the_cheapest_first(pairs):
@@ -69,5 +89,5 @@ def test_a_pool_holds_each_column_once_the_cheapest_first(pairs):
 
 def test_packing_skips_columns_that_overlap(pairs):
     scope, columns = pairs
-    assert pack(columns, scope, np.arange(3), np.ones(3)).score(scope) == Score(0, 0, 100 + 90)
+    assert pack(columns, scope, np.arange(3), np.ones(3)).score(scope)[:3] == (0, (0,), 100 + 90)
     assert columns.score(scope).breaches == 3

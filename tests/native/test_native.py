@@ -55,7 +55,7 @@ def test_calling_a_helper_from_python_is_an_error_and_no_crash():
 
 def test_a_modules_cache_is_dropped_when_a_module_that_it_calls_changes(monkeypatch):
     before, source = cache.fingerprint("routes.evaluate"), cache._source
-    monkeypatch.setattr(cache, "_source", lambda name: source(name) + b"#" * (name == "routes.clocks"))
+    monkeypatch.setattr(cache, "_source", lambda name: source(name) + b"#" * (name == "timing.front"))
     assert cache.fingerprint.__wrapped__("routes.evaluate") != before
     assert cache.fingerprint.__wrapped__("network.travel") == cache.fingerprint("network.travel")
 

@@ -14,7 +14,7 @@ from haulplan.pricing.insertion import Slots
 from haulplan.pricing.recombining import recombine
 from haulplan.pricing.truckloads import Ask, Pricer
 from haulplan.routes.evaluate import evaluate
-from haulplan.routes.labels import FULL, desk_for
+from haulplan.timing.labels import FULL, desk_for
 from haulplan.routes.relaxed import relax
 from haulplan.samples import generate
 from tests.line import compiled, driver, load, problem, stop

@@ -51,7 +51,7 @@ def test_a_stretched_rest_never_lengthens_a_finished_trip_past_its_limit():
     # The first trip takes 24.5 hours of the 26 allowed, so its rest can absorb only 1.5 of the later wait.
     limited = driver(home=None, hours=US, max_trip_min=26 * 60)
     route = timed(limited, load("L", stop("A", 0), "D"), load("M", stop("D", 29), stop("D")))
-    assert story(route)[-4:-2] == [("delivery", 25, 26), ("wait", 26, 29)]
+    assert story(route)[-4:-2] == [("delivery", 23.5, 24.5), ("wait", 24.5, 29)]
 
 
 def test_leaves_later_to_cut_paid_waiting():

@@ -6,7 +6,7 @@ import pytest
 from haulplan.master.columns import Columns
 from haulplan.native.budget import Budget
 from haulplan.routes.evaluate import best_effort
-from haulplan.routes.labels import desk_for
+from haulplan.timing.labels import desk_for
 from haulplan.samples import generate
 from haulplan.sharing.cooling import Scale
 from haulplan.sharing.first_plan import first_plan

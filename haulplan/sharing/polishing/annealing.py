@@ -9,10 +9,10 @@ from haulplan.master.scope import Scope
 from haulplan.native.budget import Budget
 from haulplan.native.jit import Array
 from haulplan.network.records import NEVER, NONE, Network
-from haulplan.routes.labels import desk_for
 from haulplan.sharing.polishing.drafting import draft_of, plan_of
 from haulplan.sharing.polishing.records import BEST, KEPT
 from haulplan.sharing.polishing.steps import ANNEAL, FILL, SQUEEZE, take_steps
+from haulplan.timing.labels import desk_for
 
 _SLICE_SECONDS = 0.004  # between two looks at the clock
 _COOLING = 30  # a polish ends this many times colder than it begins
@@ -52,7 +52,7 @@ class Annealer:
         """Place the spare units, each parcel for at most `markup` times its penalty; by default the longest first."""
         draft, units = self.draft, self.draft.units
         if order is None:
-            order = np.lexsort((units["order"], units["lane"], units["keys"][:, 1], ~units["must"]))
+            order = np.lexsort((units["order"], units["lane"], units["keys"][:, 1], -units["weight"]))
         order = order[units["slot"][order] == NONE]
         if len(order) and len(draft.scope.drivers) and not budget.over():
             units["pending"][order], units["was"][order] = True, NONE

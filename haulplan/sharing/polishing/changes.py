@@ -1,11 +1,12 @@
 """Changing a draft's tours while keeping its score, and accepting or undoing a step."""
 
 from haulplan.master.columns import append
+from haulplan.native.copying import copy_record
 from haulplan.native.jit import Array, Record, helper
 from haulplan.network.records import NONE, Network
-from haulplan.routes.labels import Desk
 from haulplan.sharing.polishing.outline import outline
 from haulplan.sharing.polishing.records import BEST, KEPT, NOW, Draft
+from haulplan.timing.labels import Desk
 
 
 @helper
@@ -20,10 +21,8 @@ def assign(draft: Draft, index: int, slot: int) -> None:
         last = draft.spare[state.spare - 1]
         draft.units[last].spare_at, draft.spare[unit.spare_at] = unit.spare_at, last
     state.spare += change
-    if unit.must:
-        state.uncovered += change
-    else:
-        state.cost += change * unit.penalty
+    state.uncovered += change * unit.weight
+    state.cost += change * (unit.penalty - draft.scope.must_penalty * unit.weight)
     if unit.order != NONE:
         before = draft.unhauled[unit.order]
         draft.unhauled[unit.order] += change
@@ -138,7 +137,7 @@ def free_slot(draft: Draft, driver: int) -> int:
 
 @helper
 def _copy_tour(draft: Draft, slot: int, source: int, target: int) -> None:
-    draft.tours[target, slot] = draft.tours[source, slot]
+    copy_record(draft.tours[target, slot], draft.tours[source, slot])
     for position in range(draft.tours[source, slot].length):
         draft.stops[target, slot, position] = draft.stops[source, slot, position]
         draft.owners[target, slot, position] = draft.owners[source, slot, position]

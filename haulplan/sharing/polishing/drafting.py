@@ -10,7 +10,6 @@ from haulplan.native.jit import Array, kernel
 from haulplan.network.records import NEVER, NONE, PICKUP, Network
 from haulplan.pricing.groups import classes
 from haulplan.routes.evaluate import evaluate
-from haulplan.routes.labels import LONGEST_ROUTE, QUICK, Desk, desk_for
 from haulplan.sharing.polishing.changes import accept, assign, begin_change, count_tour
 from haulplan.sharing.polishing.outline import outline
 from haulplan.sharing.polishing.parcels import MOST_UNITS
@@ -29,6 +28,7 @@ from haulplan.sharing.polishing.records import (
     WHOLE,
     Draft,
 )
+from haulplan.timing.labels import LONGEST_ROUTE, QUICK, Desk, desk_for
 
 _MOST_SPARE_UNITS = 20_000  # beyond one of each load
 _NEIGHBOURS = 64
@@ -72,6 +72,7 @@ def _units(net: Network, scope: Scope, plan: Columns) -> Array:
     _, orders, sizes = np.unique(records["order"], return_inverse=True, return_counts=True)
     units["order"] = np.where((records["order"] != NONE) & (sizes[orders] > 1), orders, NONE)
     units["must"], units["penalty"], units["mate"] = scope.must[of_unit], scope.penalty[of_unit], NONE
+    units["weight"] = scope.weight[of_unit] * scope.must[of_unit]
     pickups, drops = net.stops[records["first_stop"]], net.stops[records["end_stop"] - 1]
     bulk = (net.sizes[of_unit] / (net.sizes[of_unit].max(axis=0, initial=0) + 1e-9)).sum(axis=1)
     length, closes = pickups["haul_distance"], np.minimum(drops["closes"], NEVER)
@@ -205,7 +206,7 @@ def draft_of(net: Network, scope: Scope, plan: Columns, rng: np.random.Generator
         found_costs=np.zeros(table),
         gated=bool(net.locations["entry"].any() or net.locations["exit"].any()),
         thorough=len(units) <= _TINY,
-        trifle=1e-9 * float(scope.must_penalty) * (1 + 30 * bool(state["finest"][0])),
+        trifle=3e-9 * scope.dear_route * (1 + 30 * bool(state["finest"][0])),
     )
     next_unit = np.empty(len(net.loads), np.int64)
     next_unit[units["load"]] = np.searchsorted(units["load"], units["load"])

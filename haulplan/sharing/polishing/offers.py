@@ -1,13 +1,14 @@
 """Offers: the cheapest ways to put the parcel into a tour, judged by outlines alone."""
 
+from haulplan.native.copying import copy_record
 from haulplan.native.jit import Record, helper
 from haulplan.network.records import DELIVERY, NEVER, NONE, PICKUP, Network
-from haulplan.routes.cargo import ROUNDING, can_carry, distance_rate, fare_at, load_pay
-from haulplan.routes.labels import Desk
-from haulplan.routes.timings import gate_seconds, is_possible, read, then
+from haulplan.routes.cargo import ROUNDING, can_carry, distance_rate, fare_at, is_shunned, load_pay, load_terms
 from haulplan.sharing.polishing.outline import elapsed, hours_pay, total_trip, travel
 from haulplan.sharing.polishing.parcels import DROPS, PICKUPS
 from haulplan.sharing.polishing.records import NOW, Draft, chance
+from haulplan.timing.labels import Desk
+from haulplan.timing.stretches import gate_seconds, is_possible, read, then
 
 _OUT = 1e300  # the cost of what is not allowed
 
@@ -73,7 +74,7 @@ def _note_offer(draft: Draft, cost: float, slot: int, first: int, last: int) -> 
     at = min(state.offers, state.wanted_offers - 1)
     state.offers = at + 1
     while at > 0 and offers[at - 1].cost > cost:
-        offers[at] = offers[at - 1]
+        copy_record(offers[at], offers[at - 1])
         at -= 1
     offer = offers[at]
     offer.cost, offer.slot, offer.option = cost, slot, draft.parcel[0].option
@@ -115,6 +116,7 @@ def _offer_from(net: Network, desk: Desk, draft: Draft, slot: int, first: int, c
         may_drop = gap.after[2] >= drops.timing[1] + drops.timing[0] and _may_visit(
             net, draft, drops, place, gap.onward
         )
+        may_drop &= not (driver.empties_first and gap.aboard and gap.kind == PICKUP)
         if may_drop and (driver.max_trip_stops >= NEVER or _trip_drops(draft, first, last) <= driver.max_trip_stops):
             there = travel(net, draft, place, drops.enters, aboard)
             back = travel(net, draft, drops.leaves, gap.onward, gap.aboard)
@@ -129,10 +131,15 @@ def _offer_from(net: Network, desk: Desk, draft: Draft, slot: int, first: int, c
                     pay = hours_pay(net, driver, whole[0], all_driving, all_busy, most_aboard)
                     if pay >= 0:
                         added = loaded + there[0] + (back[0] if gap.aboard else 0.0)
+                        if driver.per_stop > 0:
+                            before = draft.gaps[gap.trip_end].drops - draft.gaps[draft.gaps[first].trip_first].drops
+                            total += driver.per_stop * (_trip_drops(draft, first, last) - before)
                         total += pay - tour.time_pay + _fare_change(net, desk, draft, tour, first, last, added)
                         if total < min(state.cutoff, _OUT / 2) and chance(draft) >= state.blink:
                             _note_offer(draft, total, slot, first, last)
         if last + 1 == tour.end_gap or not _has_room(net, draft, tour.driver, last + 1):
+            return
+        if driver.empties_first and gap.kind == DELIVERY and draft.gaps[last + 1].kind == PICKUP:
             return
         if last == first or gap.origin == gap.onward:
             on = travel(net, draft, place, gap.onward, aboard)
@@ -176,6 +183,14 @@ def ask(net: Network, desk: Desk, draft: Draft, slot: int) -> None:
         if not can_carry(net, tour.driver, draft.units[draft.pending[position]].load):
             return
     cost = entry_cost(draft, slot)
+    for side in range(2 if driver.shuns else 0):
+        for index in draft.block_stops[side, : draft.blocks[side].length]:
+            if is_shunned(net, driver, net.stops[index]):
+                return
+    for index in draft.pending[parcel.first : parcel.end if driver.revenue_share > 0 or len(net.named) else 0]:
+        if not can_carry(net, tour.driver, draft.units[index].load):
+            return
+        cost += load_terms(net, driver, net.loads[draft.units[index].load])
     # A full load is a parcel by itself, so only this draws it to the rest of its order.
     if not parcel.shared and _hauls_order(draft, slot, draft.units[draft.pending[parcel.first]].order):
         cost -= draft.trifle
@@ -186,6 +201,8 @@ def ask(net: Network, desk: Desk, draft: Draft, slot: int) -> None:
         if gap.before[1] + gap.before[0] > pickups.timing[2]:
             return
         if gap.after[2] < pickups.timing[1] + pickups.timing[0] or not _has_room(net, draft, tour.driver, at):
+            continue
+        if driver.empties_first and gap.aboard and gap.drops > draft.gaps[gap.trip_first].drops:
             continue
         # A pickup just before others at its place and time is no better than just after them.
         alike = gap.kind == PICKUP and gap.onward == pickups.enters and gap.call[1] == pickups.timing[1]

@@ -5,13 +5,13 @@ nothing: the route evaluator has the last word on every route that is kept.
 """
 
 from haulplan.native.jit import Record, helper
-from haulplan.network.hauls import least_time
 from haulplan.network.records import DELIVERY, NEVER, NONE, PICKUP, UNREACHABLE, VIA, Network
 from haulplan.network.travel import short_leg
-from haulplan.routes.cargo import ROUNDING, distance_rate, fare_at, load_pay, time_pay
-from haulplan.routes.labels import Desk
-from haulplan.routes.timings import gate_seconds, is_possible, read, then, write
+from haulplan.routes.cargo import ROUNDING, distance_rate, fare_at, load_pay, load_terms, time_pay
 from haulplan.sharing.polishing.records import NOW, Draft, scramble
+from haulplan.timing.labels import Desk
+from haulplan.timing.optimistic import least_paid, least_time
+from haulplan.timing.stretches import gate_seconds, is_possible, read, then, write
 
 
 @helper
@@ -27,7 +27,7 @@ def travel(net: Network, draft: Draft, origin: int, place: int, aboard: int) -> 
 
 @helper
 def elapsed(driver: Record, driving: int, gates: int) -> int:
-    return gates + least_time(driver, driving, driver.max_driving)
+    return gates + least_time(driver, driving)
 
 
 @helper
@@ -38,30 +38,8 @@ def goods_bit(goods: int) -> int:
 @helper
 def hours_pay(net: Network, driver: Record, span: int, driving: int, busy: int, most_aboard: int) -> float:
     """Roughly the least pay for a route's time, given the pauses that it must hold; negative if it is too long."""
-    pauses = least_time(driver, driving, driver.drive_left) - driving
-    if driving > driver.cycle_left:
-        pauses = max(pauses - driver.rest, 0) + driver.restart
-    if driver.ready + busy + pauses > driver.until:
-        return -1.0
-    if not driver.duration_matters:
-        return 0.0
-    pauses = least_time(driver, driving, driver.max_driving) - driving
-    if pauses == 0 and driving > driver.break_after and not driver.service_is_break:
-        pauses = driver.break_length
-    duration = max(span, busy + pauses)
-    shortest, paid = (NEVER, NEVER) if driver.end_pattern > driver.first_pattern else (duration, duration)
-    for pattern in range(driver.first_pattern, driver.end_pattern):
-        breaks = unpaid = 0
-        for index in range(net.patterns[pattern].first, net.patterns[pattern].end):
-            due = net.timed_breaks[index]
-            if max(duration, busy + breaks) > due.latest:
-                breaks, unpaid = breaks + due.length, unpaid + (0 if due.paid else due.length)
-        lasts = max(duration, busy + breaks)
-        if lasts <= driver.max_duration:
-            shortest, paid = min(shortest, lasts), min(paid, lasts - unpaid)
-    if shortest > min(driver.max_duration, driver.max_route, NEVER - 1):
-        return -1.0
-    return time_pay(driver, most_aboard, paid)
+    paid = least_paid(net, driver, span, driving, busy)
+    return -1.0 if paid < 0 else time_pay(driver, most_aboard, paid) if driver.duration_matters else 0.0
 
 
 @helper
@@ -115,8 +93,10 @@ def _find_calls(net: Network, draft: Draft, slot: int) -> None:
     gap.origin, gap.aboard, gap.weight, gap.goods, gap.exclusive = driver.start, 0, 0.0, 0, False
     for measure in range(net.sizes.shape[1]):
         draft.on_truck[at, measure] = draft.delivered[at, measure] = 0.0
+    tour.terms = 0.0
     for index in range(driver.first_aboard, driver.end_aboard):
         _take_on(net, draft, at, net.aboard[index])
+        tour.terms += load_terms(net, driver, net.loads[net.aboard[index]])
     tour.key = tour.cargo_key = scramble(-1 - tour.driver)
     tour.hauled, tour.first_free, tour.units, tour.pieces, tour.worth = gap.aboard, at, 0, 0, 0.0
     tour.busy = driver.briefing + driver.debriefing
@@ -137,13 +117,15 @@ def _find_calls(net: Network, draft: Draft, slot: int) -> None:
         write(gap.call, timing)
         tour.busy += stop.service
         tour.key += scramble(index + ((at - tour.first_gap) << 32))
-        if kind == DELIVERY:
+        if kind == VIA:
+            tour.terms += driver.per_stop
+        elif kind == DELIVERY:
             _hand_over(net, draft, at, stop.load)
             # Shared items of an order belong on one trip; full loads can only be on one truck.
             state.stamp += draft.gaps[at].aboard == 0 and net.loads[stop.load].shared
         elif kind == PICKUP:
             _take_on(net, draft, at, stop.load)
-            tour.hauled += 1
+            tour.hauled, tour.terms = tour.hauled + 1, tour.terms + load_terms(net, driver, net.loads[stop.load])
             if owner == NONE:
                 tour.first_free = at
                 continue
@@ -218,4 +200,4 @@ def outline(net: Network, desk: Desk, draft: Draft, slot: int) -> None:
     pay = hours_pay(net, driver, timing[0], tour.driving, tour.busy, tour.most_aboard)
     tour.sound &= pay >= 0 and trips <= driver.max_trips and tour.distance <= driver.max_distance + ROUNDING
     tour.time_pay = max(pay, 0.0)
-    tour.outlined = cost + fares + tour.time_pay
+    tour.outlined = cost + fares + tour.time_pay + tour.terms + driver.per_stop * drops

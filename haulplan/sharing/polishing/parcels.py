@@ -3,9 +3,9 @@
 from haulplan.native.jit import Record, helper
 from haulplan.network.records import DELIVERY, NEVER, NONE, Network
 from haulplan.routes.cargo import ROUNDING
-from haulplan.routes.timings import is_possible, read, then, write
 from haulplan.sharing.polishing.outline import travel
 from haulplan.sharing.polishing.records import ITEMS, SORT_KEYS, WHOLE, Draft, chance, pick
+from haulplan.timing.stretches import is_possible, read, then, write
 
 PICKUPS, DROPS = 0, 1
 MOST_UNITS = 256  # in a parcel, and how far ahead its units are looked for

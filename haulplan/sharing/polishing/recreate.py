@@ -5,12 +5,12 @@ import math
 from haulplan.native.jit import Array, Record, helper
 from haulplan.network.records import NONE, Network
 from haulplan.routes.evaluate import evaluate
-from haulplan.routes.labels import FULL, QUICK, Desk
 from haulplan.sharing.polishing.changes import assign, begin_change, count_visits, end_change, free_slot, set_cost
 from haulplan.sharing.polishing.offers import ask, entry_cost
 from haulplan.sharing.polishing.parcels import DROPS, PICKUPS, lay_out, pack
 from haulplan.sharing.polishing.records import KEPT, NOW, Draft, chance
 from haulplan.sharing.polishing.ruin import find_neighbours
+from haulplan.timing.labels import FULL, QUICK, Desk
 
 # Which tours are asked for a parcel: those nearby, all of them, or only idle trucks.
 NEARBY, EVERYWHERE, IDLE = 0, 1, 2

@@ -4,9 +4,9 @@ from haulplan.native.jit import helper
 from haulplan.network.records import DELIVERY, NONE, PICKUP, Network
 from haulplan.network.travel import short_leg
 from haulplan.routes.cargo import can_carry
-from haulplan.routes.labels import Desk
 from haulplan.sharing.polishing.changes import begin_change, drop_pending, empty_tour, end_change, make_pending
 from haulplan.sharing.polishing.records import NOW, WHOLE, Draft, chance, pick
+from haulplan.timing.labels import Desk
 
 _LONGEST_STRING = 10  # calls
 _APART = 0.15  # seconds of driving that a second between two windows counts as

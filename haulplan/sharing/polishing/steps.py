@@ -5,12 +5,12 @@ import math
 from haulplan.native.jit import Array, helper, kernel
 from haulplan.network.records import NONE, Network
 from haulplan.routes.evaluate import evaluate
-from haulplan.routes.labels import FULL, QUICK, Desk
 from haulplan.sharing.polishing.changes import accept, empty_tour, make_pending, set_cost, undo
 from haulplan.sharing.polishing.parcels import gather, sort_pending
 from haulplan.sharing.polishing.records import NOW, WHOLE, Draft, chance, pick
 from haulplan.sharing.polishing.recreate import EVERYWHERE, IDLE, NEARBY, place
 from haulplan.sharing.polishing.ruin import ruin
+from haulplan.timing.labels import FULL, QUICK, Desk
 
 # What steps are for: annealing; doing without a truck; placing the pending units in their order, with no ruin.
 ANNEAL, SQUEEZE, FILL = 0, 1, 2

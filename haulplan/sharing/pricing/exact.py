@@ -11,11 +11,11 @@ from haulplan.master.scope import Scope
 from haulplan.native.budget import Budget
 from haulplan.native.jit import Array
 from haulplan.network.records import DELIVERY, NEVER, NONE, Network
-from haulplan.routes.labels import desk_for
 from haulplan.routes.relaxed import relax
 from haulplan.sharing.pricing.graph import HOME, RELOAD, START, Graph
 from haulplan.sharing.pricing.labelling import label, write_columns
 from haulplan.sharing.pricing.paths import BUCKET, LOAD, PATH, ROUTE, RULES, TIME, UNBOUNDED, Paths
+from haulplan.timing.labels import desk_for
 
 _MOST_PATHS = 1 << 18
 _MOST_ROUTES = 1 << 16

@@ -15,6 +15,7 @@ from haulplan.native.jit import Array, kernel
 from haulplan.network.records import DELIVERY, NEVER, NONE, PICKUP, UNREACHABLE, VIA, Network, record
 from haulplan.network.travel import leg
 from haulplan.pricing.groups import classes
+from haulplan.routes.relaxed import can_prove
 
 WORDS = 2  # of a set of bits
 MEASURES = 4  # of capacity; any others are relaxed
@@ -130,7 +131,8 @@ def graph_of(net: Network, scope: Scope, *, paired: bool | None = None) -> Graph
     if (
         not 0 < units <= 64 * WORDS
         or len(drivers) > _MOST_DRIVERS
-        or (drivers["end_bound"] > drivers["first_bound"]).any()
+        or (drivers["end_held"] > drivers["first_bound"]).any()
+        or not can_prove(net, scope.drivers)
     ):
         return None
     pickups = net.stops[scope.pickups(net)]

@@ -9,14 +9,24 @@ one found. Nothing assumes the triangle inequality, or that a fare grows with it
 import math
 
 from haulplan.master.columns import Columns, append
+from haulplan.native.copying import copy_record
 from haulplan.native.jit import Array, Record, helper, kernel
 from haulplan.network.records import DELIVERY, NEVER, NONE, PICKUP, VIA, Network
-from haulplan.routes.cargo import ROUNDING, can_carry, distance_rate, load_pay, time_pay, trip_fare
-from haulplan.routes.labels import Desk
-from haulplan.routes.timings import Timing, gate_seconds, is_possible, read, then, write
+from haulplan.routes.cargo import (
+    ROUNDING,
+    can_carry,
+    distance_rate,
+    is_shunned,
+    load_pay,
+    load_terms,
+    time_pay,
+    trip_fare,
+)
 from haulplan.sharing.polishing.records import scramble
 from haulplan.sharing.pricing.graph import END, HOME, MEASURES, RELOAD, START, WORDS, Graph
 from haulplan.sharing.pricing.paths import LOAD, TIME, UNBOUNDED, Paths, admit, find_bucket, finish, meets
+from haulplan.timing.labels import Desk
+from haulplan.timing.stretches import Timing, gate_seconds, is_possible, read, then, write
 
 
 @helper
@@ -124,6 +134,8 @@ def _go_on_with_trip(net: Network, desk: Desk, graph: Graph, store: Paths, drive
     before, node = store.paths[path.parent], graph.nodes[path.node]
     if before.aboard == 0:
         path.trips += 1
+    elif node.kind == PICKUP and path.drops and driver.empties_first:
+        return False
     else:
         path.trip_distance += distance
     path.dropped_here &= graph.nodes[before.node].place == node.place
@@ -173,7 +185,8 @@ def _join(
             legal &= _fits(net, graph, driver, measure, path.carried[measure] + tail.carried[measure])
         if legal:
             most = max(path.most_aboard, tail.most_aboard)
-            paid = max(path.busy + link[2] + tail.busy, timing[0] - driver.unpaid_allowance)
+            paid = path.busy + link[2] + tail.busy
+            paid = max(paid, timing[0] - driver.unpaid_allowance) if driver.unpaid_from >= NEVER else paid
             cost += min(time_pay(driver, most, paid), time_pay(driver, most if graph.paired else 2 * most, paid))
             for before in range(hauled if driver.end_pay > driver.first_pay else 0):
                 cost += load_pay(net, driver, before) - rules.least_pay
@@ -218,13 +231,14 @@ def _extend(
             continue
         if beyond:
             continue
-        store.paths[rules.paths] = path
+        copy_record(store.paths[rules.paths], path)
         fresh = store.paths[rules.paths]
         write(fresh.timing, timing)
         fresh.node, fresh.parent, fresh.busy = other, index, path.busy + link[2] + node.timing[0]
         fresh.cost, fresh.distance = path.cost + link[0], path.distance + link[1]
         if node.pays:
             fresh.cost, fresh.hauled = fresh.cost + rules.least_pay - prices[node.load], path.hauled + 1
+            fresh.cost += load_terms(net, driver, net.loads[node.load])
         if fresh.hauled > rules.most_hauled or fresh.distance > driver.max_distance + 2 * ROUNDING:
             continue
         if not (_load_or_unload(net, graph, driver, fresh, forward) and _in_time(graph, fresh, forward)):
@@ -247,7 +261,11 @@ def label(net: Network, desk: Desk, graph: Graph, store: Paths, index: int, pric
     driver, rules = net.drivers[index], store.rules[0]
     for position, node in enumerate(graph.nodes):
         real = node.kind != END and node.kind != RELOAD
-        store.usable[position] = can_carry(net, index, node.load) if real else position != START
+        store.usable[position] = position != START
+        if real:
+            store.usable[position] = can_carry(net, index, node.load) and not is_shunned(
+                net, driver, net.stops[node.stop]
+            )
     rules.round, rules.paths, rules.routes, rules.best, rules.overflowed = rules.round + 1, 0, 0, rules.wanted, False
     for end in (HOME, START):
         first, path = rules.paths, store.paths[rules.paths]

@@ -4,7 +4,9 @@ import numpy as np
 
 from haulplan.native.jit import Array, Record, helper, kernel
 from haulplan.network.records import NEVER, UNREACHABLE, Network, record
-from haulplan.network.travel import leg, next_ban
+from haulplan.network.travel import leg, next_ban, short_leg
+from haulplan.timing.optimistic import least_time, likely_time, paid_time
+from haulplan.timing.stretches import gate_seconds
 
 HAUL = record(
     pickup=np.int32,  # a stop
@@ -16,28 +18,13 @@ HAUL = record(
     likely_latest=int,  # the same at a typical pace
     span=int,  # from its start to the end of its delivery, with no waiting
     least_span=int,
+    paid=int,  # of `span`
     earliest_done=int,
     latest_done=int,
     banned=bool,  # its one leg is subject to truck bans
     trapped=bool,  # a ban at its destination holds up any next load, since none starts there
     price=float,  # of its load, when the estimates were made
 )
-
-
-@helper
-def least_time(driver: Record, driving: int, drive_left: int) -> int:
-    """The least time in which this much can be driven, counting only the rests that the daily limit forces."""
-    if driving <= drive_left:
-        return driving
-    rests = (driving - drive_left - 1) // driver.max_driving + 1
-    return int(min(driving + min(rests, 1 << 16) * driver.rest, NEVER))
-
-
-@helper
-def likely_time(driver: Record, driving: int, optimistic: bool) -> int:
-    """The time for a leg by a driver whose clocks are not known."""
-    fresh = least_time(driver, driving, driver.max_driving)
-    return fresh if optimistic else max(fresh, int(driving * driver.pace))
 
 
 @kernel
@@ -52,12 +39,13 @@ def time_hauls(net: Network, driver: Record, pickups: Array, hauls: Array, optim
         load = net.loads[pickup.load]
         haul.pickup, haul.load, haul.origin, haul.opens = index, pickup.load, pickup.place, pickup.opens
         latest = likely_latest = pickup.closes
-        fastest, span = pickup.service, int(pickup.service * tiring)
+        fastest, span, busy = pickup.service, int(pickup.service * tiring), pickup.service
         place, soonest, done = pickup.place, pickup.opens + fastest, pickup.opens + fastest
         for following in range(load.first_drop, load.end_stop):
             stop = net.stops[following]
             driving = stop.leg_seconds if place == stop.after else leg(net, place, stop.place)[1]
-            gates = net.locations[place].exit[1] + net.locations[stop.place].entry[1] if place != stop.place else 0
+            gates = gate_seconds(net, place, stop.place, 1) if place != stop.place and driver.obeys_gates else 0
+            busy += gates + driving + stop.service
             quick = gates + likely_time(driver, driving, True)
             likely = gates + likely_time(driver, driving, optimistic)
             latest = min(latest, stop.closes - fastest - quick)
@@ -69,7 +57,7 @@ def time_hauls(net: Network, driver: Record, pickups: Array, hauls: Array, optim
             fastest, span = fastest + quick + stop.service, span + likely + int(stop.service * tiring)
             place, haul.latest_done = stop.place, stop.closes + stop.service
         haul.destination, haul.span, haul.earliest_done = place, span, min(done, haul.latest_done)
-        haul.least_span = fastest
+        haul.least_span, haul.paid = fastest, paid_time(driver, busy, span)
         haul.latest, haul.likely_latest = latest, min(latest, max(likely_latest, pickup.opens))
         ends = net.locations[haul.origin], net.locations[place]
         haul.trapped = driver.obeys_bans and ends[1].end_ban > ends[1].first_ban and not starts_loads[place]
@@ -107,3 +95,26 @@ def free_time(net: Network, haul: Record, done: int) -> int:
         if opens < done:
             return int(closes)
     return done
+
+
+@helper
+def over_time_off(
+    net: Network, driver: Record, haul: Record, arrival: int, first: Record, last: Record
+) -> tuple[float, int]:
+    """For a load that stays aboard from one span of time off to another: the distance that adds, and when it is done.
+
+    Both are the least possible. The time is NEVER if it cannot be.
+    """
+    pickup, load = net.stops[haul.pickup], net.loads[haul.load]
+    delivery, loaded = net.stops[load.end_stop - 1], max(arrival, haul.opens) + pickup.service
+    if loaded > first.opens or last.closes > delivery.closes:
+        return 0.0, NEVER
+    if load.end_stop - load.first_drop > 1:  # it is not known between which of its stops
+        return 0.0, max(soonest_done(net, haul, arrival), last.closes + delivery.service)
+    there, driving = short_leg(net, haul.origin, first.place)
+    back, onward = short_leg(net, last.place, haul.destination)
+    delivered = last.closes + least_time(driver, onward)
+    if loaded + least_time(driver, driving) > first.opens or delivered > delivery.closes:
+        return 0.0, NEVER
+    added = there + back - pickup.haul_distance if first.place == last.place else 0.0
+    return max(0.0, added), max(delivered, delivery.opens) + delivery.service

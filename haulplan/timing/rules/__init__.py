@@ -1,0 +1,1 @@
+"""The rules of timing, one a file. Only `haulplan.timing` uses them."""
