@@ -1,5 +1,6 @@
 """Trip sheets to print and hand to drivers, a page for each route. They show no money."""
 
+from collections.abc import Collection
 from datetime import datetime
 from importlib.resources import files
 
@@ -18,6 +19,10 @@ _WORDS = {
     "wait": "Wait",
     "break": "Break",
     "rest": "Rest",
+    "inspection": "Inspect the truck",
+    "restart": "Restart",
+    "sleeper berth": "Sleeper berth",
+    "time off": "Time off",
 }
 
 
@@ -25,7 +30,8 @@ def _duration(start: datetime, end: datetime) -> str:
     return "{}:{:02}".format(*divmod(round((end.timestamp() - start.timestamp()) / 60), 60))
 
 
-def trip_sheets(timetable: Timetable) -> bytes:
+def trip_sheets(timetable: Timetable, accepted: Collection[tuple[str, str]] | None = None) -> bytes:
+    """Given the pairs of driver and load that have been `accepted`, every other load is marked as recommended."""
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
@@ -33,4 +39,4 @@ def trip_sheets(timetable: Timetable) -> bytes:
     template = environment.from_string(
         files("haulplan.exports").joinpath("trip_sheet.html").read_text(encoding="utf-8")
     )
-    return template.render(timetable=timetable, words=_WORDS, duration=_duration).encode()
+    return template.render(timetable=timetable, accepted=accepted, words=_WORDS, duration=_duration).encode()

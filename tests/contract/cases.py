@@ -5,6 +5,7 @@ A feature adds its own in `tests/FEATURE/contract_cases.py`, with any of these n
 
     OPEN          the set of routes that take no key
     FOR_MANAGERS  a pattern for routes that take a manage key
+    FOR_LINKS     a pattern for routes that take a driver's link, and no key
     FOR_DISPATCH  a pattern for reads that take a dispatch key
     ONLY_ASKS     a pattern for writes that store nothing, so that a read key will do
     REQUESTS      for each pattern, the options of an httpx request that is valid for the fleet of `owned.py`
@@ -33,6 +34,8 @@ def is_among(group, name):
 
 
 def least_role(name):
+    if is_among("FOR_LINKS", name):
+        return "driver"
     if is_among("FOR_MANAGERS", name):
         return "manage"
     return "read" if is_among("ONLY_ASKS", name) and not is_among("FOR_DISPATCH", name) else "dispatch"

@@ -13,7 +13,7 @@ import pytest
 from haulplan_app.web.main import create_app
 from tests.contract.cases import OPEN, is_among, least_role, options_for
 from tests.contract.compatibility import operations
-from tests.contract.owned import MARK, fill
+from tests.contract.owned import MARK, NOW, fill
 from tests.runtime.rows import all_rows
 from tests.stack import ROLES
 from tests.webhooks.receiver import receiving
@@ -79,7 +79,12 @@ def test_no_key_gets_nothing(stack, owned, send, unchanged, credential):
 
 
 def test_a_weaker_key_gets_nothing(owned, send, unchanged):
-    tries = [(name, role) for name in GUARDED for role in ROLES[: ROLES.index(least_role(name))]]
+    """A driver's link is weaker than any key, and no key stands in for one."""
+
+    def weaker(role):
+        return ROLES if role == "driver" else ("driver", *ROLES[: ROLES.index(role)])
+
+    tries = [(name, role) for name in GUARDED for role in weaker(least_role(name))]
     assert [
         (name, role) for name, role in tries if send(owned.fleet.client(role), name, owned).status_code != 403
     ] == []
@@ -89,9 +94,11 @@ def test_another_fleets_key_gets_nothing(stack, owned, send, unchanged):
     """The other fleet has a plan and a history too, so that its requests get as far as they can."""
     other = stack.new_fleet()
     other.api.put("/v1/locations/theirs", json={"lat": 40, "lon": -90})
+    other.api.put("/v1/drivers/theirs", json={"start": "theirs", "available_from": NOW}).raise_for_status()
+    other.keys["driver"] = other.api.post("/v1/driver-links", json={"driver": "theirs"}).json()["token"]
     other.planned()
     for name in sorted(GUARDED, key=lambda name: name.startswith("PUT")):  # a PUT makes it a record of its own
-        answer = send(other.api, name, owned)
+        answer = send(other.client("driver" if least_role(name) == "driver" else "manage"), name, owned)
         if answer.is_success and not name.startswith("PUT"):
             assert MARK not in text_of(answer), name
             assert "{id}" not in name or name == "GET /v1/plans/{id}", name  # each fleet has a plan 1
@@ -103,7 +110,8 @@ def test_the_walk_is_a_real_one_since_the_least_role_gets_through(stack, receive
     shown = set()
     for name in sorted(GUARDED, key=lambda name: (not is_among("ONLY_ASKS", name), name.startswith("DELETE"))):
         answer = send(mine.fleet.client(least_role(name)), name, mine)
-        assert answer.is_success or answer.status_code == 409, (name, answer.text)
+        is_refused = answer.status_code == 409 or "not among your loads" in answer.text
+        assert answer.is_success or is_refused, (name, answer.text)
         if MARK in text_of(answer):
             shown.add(name)
     assert shown >= {"GET /v1/events/stream", "GET /v1/exports/plan.xlsx", "GET /v1/plans/{id}", "GET /v1/webhooks"}

@@ -14,6 +14,7 @@ from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
 from haulplan_app.web.main import create_app
+from tests.contract.cases import least_role
 from tests.contract.compatibility import operations
 from tests.contract.owned import DRIVER, LOAD, YARD, fill
 from tests.stack import Stack
@@ -72,7 +73,9 @@ def test_no_request_gets_an_answer_outside_the_schema(target, name):
             case.body["url"] = webhook_url  # a webhook only ever points at this test's own server
         if path.endswith("/stream"):
             case.query = {**(case.query or {}), "timeout_s": 0}
-        headers = {"Authorization": f"Bearer {owned.fleet.keys['manage']}"}
+        headers = {
+            "Authorization": f"Bearer {owned.fleet.keys['driver' if least_role(name) == 'driver' else 'manage']}"
+        }
         case.call_and_validate(owned.fleet.url, session=session, headers=headers, checks=CHECKS, allow_redirects=False)
 
     attempt()

@@ -27,7 +27,7 @@ def everything(scene):
     """The fleet as the API shows it, less the revisions that each write moves on."""
     records = {kind: scene.get(kind)["items"] for kind in ("locations", "drivers", "loads")}
     shown = {(kind, each["id"]): each | {"revision": 0} for kind, items in records.items() for each in items}
-    return shown | {"settings": scene.get("settings")}
+    return shown | {"settings": scene.get("settings"), "past": scene.get("results/loads")["items"]}
 
 
 def test_a_delivery_clicked_by_mistake_is_undone_and_the_history_shows_both(scene):

@@ -26,6 +26,7 @@ app.task(quick.plan_fleet, name=PLAN)
 app.task(full.run_next, name=OPTIMIZE)
 for chore, every_s in (
     (housekeeping.sweep, settings.sweep_s),
+    (housekeeping.dispatch_automatically, settings.sweep_s),
     (housekeeping.queue_nightly, 15 * settings.sweep_s),
     (housekeeping.forget_the_old, 300 * settings.sweep_s),
 ):

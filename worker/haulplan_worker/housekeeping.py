@@ -1,11 +1,14 @@
 """What beat runs. Any number of workers may run any of it at once."""
 
+import threading
 from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import delete, func, select, text, update
 from sqlalchemy.orm import Session
 
+from haulplan_app.dispatching.dispatch import automatic
 from haulplan_app.fleet.history import remember
+from haulplan_app.fleet.records import past, undo_log
 from haulplan_app.fleet.records.ledger import UNFINISHED, Ledger
 from haulplan_app.planning.optimizations import jobs
 from haulplan_app.plumbing.access.auth import Caller
@@ -34,6 +37,7 @@ AT_ONCE = 5000
 
 _BEHIND = text(f"SELECT f.id FROM fleets f JOIN planning p ON p.fleet_id = f.id WHERE {FREE} AND {DUE}")
 _WAITING = text(f"SELECT fleet_id FROM optimizations o WHERE {WAITING} LIMIT 4")
+_dispatching = threading.Lock()
 
 
 def sweep() -> None:
@@ -61,17 +65,35 @@ def queue_nightly(wall: datetime | None = None) -> None:
                     jobs.queue(change, "schedule", settings.schedule.time_limit_s)
 
 
+def dispatch_automatically() -> None:
+    """A round may outlast the beat. Further rounds would then take the threads that plan, so they are skipped."""
+    if not _dispatching.acquire(blocking=False):
+        return
+    try:
+        fleets: list[int] = []
+        with tolerating(), transaction() as session:
+            fleets += session.scalars(select(Fleet.id).where(Fleet.settings.has_key("auto_dispatch")))
+        for fleet_id in fleets:
+            with tolerating():
+                automatic.dispatch(fleet_id)
+    finally:
+        _dispatching.release()
+
+
 def forget_the_old(wall: datetime | None = None) -> None:
     """Retention, by each fleet's settings."""
     wall = wall or datetime.now(UTC)
     with transaction() as session:
         session.execute(delete(SignIn).where(SignIn.expires_at < wall))
-        session.execute(delete(ApiKey).where(ApiKey.parent_id.is_not(None), ApiKey.expires_at < wall))
+        from_a_link = ApiKey.parent_id.is_not(None) | ApiKey.driver.is_not(None)
+        session.execute(delete(ApiKey).where(from_a_link, ApiKey.expires_at < wall))
+        undo_log.forget(session, wall)
         fleets = session.execute(select(Fleet.id, Fleet.settings)).all()
     for fleet_id, stored in fleets:
         settings = Operation.model_validate(stored)
         with transaction() as session:
             _forget_plans(session, fleet_id, wall - timedelta(days=settings.keep_plans_days))
+            past.forget(session, fleet_id, settings.now(wall) - timedelta(days=settings.keep_results_days))
             session.execute(
                 delete(Tender).filter_by(fleet_id=fleet_id).where(Tender.ready_at < settings.now(wall) - HISTORY)
             )

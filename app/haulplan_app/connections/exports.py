@@ -9,6 +9,7 @@ from haulplan.exports import export
 from haulplan.exports.spreadsheets import as_csv
 from haulplan.exports.tables import TABLES
 from haulplan.exports.timetable import Timetable
+from haulplan.exports.trip_sheet import trip_sheets
 from haulplan.model import Location, Plan, Problem
 from haulplan_app.fleet.records.holding import bases
 from haulplan_app.fleet.records.ledger import Ledger
@@ -87,6 +88,11 @@ def export_geojson(caller: Reader, plan_id: PlanId = None, driver: DriverId = No
 
 @router.get("/trip-sheets.html", response_class=Response, responses=files_of(HTML))
 def export_trip_sheets(caller: Reader, plan_id: PlanId = None, driver: DriverId = None) -> Response:
-    """A page to print for each route."""
-    page = export(".html", *_planned(caller, plan_id, driver))
+    """A page to print for each route, which tells accepted loads from those that are only recommended."""
+    problem, plan = _planned(caller, plan_id, driver)
+    with consistent_read() as session:
+        names = (base for route in plan.routes for name in route.load_ids for base in bases(name))
+        loads = Ledger(session, caller.fleet_id).loads.among(names).values()
+        accepted = {(unit.truck, unit.name) for load in loads for unit in load.state.units}
+    page = trip_sheets(Timetable(problem, plan), accepted)
     return Response(page, media_type=HTML, headers={"Content-Security-Policy": _NO_SCRIPTS})

@@ -104,18 +104,15 @@ def _shortlist(fleet: Snapshot, ledger: Ledger, load: Load, holder: str, most: i
 
 
 def _option(staged: Staged, timed: Timetable, before: Timetable | None, planned: list[str]) -> Alternative:
-    stops, activities = timed.stops_of(staged.made[0][1].name), timed.route.activities
-    deadhead = 0.0
-    for activity in activities[: activities.index(stops[0])]:
-        deadhead = 0 if activity.load else deadhead + (activity.distance or 0)
+    stops = timed.stops_of(unit := staged.made[0][1].name)
     return Alternative(
         driver=staged.tour.driver,
         name=staged.laden.driver.record.name,
         first=staged.tour.first,
-        deadhead=round(deadhead, 1),
+        deadhead=timed.deadhead_to(unit),
         pickup_at=stops[0].start,
         delivery_at=stops[-1].start,
-        home_at=activities[-1].end,
+        home_at=timed.route.activities[-1].end,
         late_min=round(max(0, timed.late_min - (before.late_min if before else 0)), 1),
         added_cost=round(timed.route.cost - (before.route.cost if before else 0), 2),
         recommended=[name for name in planned if name not in timed.route.load_ids],

@@ -63,6 +63,7 @@ def commit(caller: Caller, choose: Choice, how: How, *, override: bool = False) 
                 continue
             for (_, unit), (_, tried) in zip(staged.made, trial.made, strict=True):
                 unit.planned = [(stop.start, stop.end) for stop in timed.stops_of(tried.name)]
+                unit.deadhead = None if staged.tour.reserve else timed.deadhead_to(tried.name)
                 unit.followed = is_recommended if unit.how == how and how != "moved" else unit.followed
             if how == "assigned":
                 lists.note_whether_followed(ledger, [(load, unit) for load, unit in staged.made if unit.how == how])

@@ -18,8 +18,9 @@ from haulplan_app.fleet.records.holding import Occasion
 from haulplan_app.fleet.records.ledger import Ledger, LoadEntry, LocationEntry
 from haulplan_app.fleet.records.normalize import local_timezone
 from haulplan_app.fleet.records.state import NUMBERED, Relay, Unit
+from haulplan_app.fleet.records.trucks import Position
 from haulplan_app.planning.snapshot.building import Snapshot
-from haulplan_app.planning.snapshot.places import point
+from haulplan_app.planning.tracking.positions import point
 from haulplan_app.plumbing.errors import ApiError, invalid_field
 from haulplan_app.plumbing.events.writing import Write
 from haulplan_app.plumbing.storage.database import consistent_read
@@ -104,17 +105,19 @@ def _where_it_stands(fleet: Snapshot, ledger: Ledger, unit: Unit, meeting: Meeti
     if unit.status != "picked_up":
         raise ApiError(409, f"Load {unit.name!r} has not been picked up. Move it, or name a `yard` to relay it at.")
     driver, truck = holding.holder(ledger, unit)
-    place = (truck.position and fleet.places.of(truck.position)) or ledger.locations[driver.record.start].record
-    if place.id not in fleet.places.known:
+    standing, places, notes = fleet.standings.get(truck.name), fleet.places, []
+    spot = standing.origin if standing else ledger.locations[driver.record.start].record
+    if (place := places.known.get(spot.id)) is None and spot.lat is not None and spot.lon is not None:
+        place = places.of(Position(at=now, since=now, lat=spot.lat, lon=spot.lon))
+    if place is None:
+        raise ApiError(409, f"{truck.name} is between two locations. Report it at one of them, or name a `yard`.")
+    if place.id not in places.known:
         place = Location(id=place.id, name=f"Where {truck.name} stood"[:_LONGEST_ID], lat=place.lat, lon=place.lon)
-    notes = []
-    if not truck.position or now - truck.position.at > FRESH:
-        when = (
-            f"was last placed {duration((now - truck.position.at).total_seconds())} ago"
-            if truck.position
-            else "has never been placed"
-        )
-        notes.append(f"{truck.name} {when}. If it has moved since, make a check call first.")
+    if standing and standing.estimated:
+        notes.append(f"Where {truck.name} stands is only an estimate from its timetable. Make a check call first.")
+    elif truck.position and now - truck.position.at > FRESH:
+        ago = duration((now - truck.position.at).total_seconds())
+        notes.append(f"{truck.name} was last placed {ago} ago. If it has moved since, make a check call first.")
     if not truck.out_of_service:
         notes.append(f"{truck.name} is still in service, so the plan may give it this load or others.")
     return Arrangement(place, meeting.at or now, meeting.transfer_min, False, truck.name, notes=tuple(notes))

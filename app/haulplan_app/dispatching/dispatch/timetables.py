@@ -32,6 +32,14 @@ class Laden:
         return cls(driver, truck, held, list(ledger.locations.changed.values()), list(faults))
 
 
+def deadhead_to(route: Route, pickup: Activity) -> float:
+    """The distance driven since the stop before."""
+    driven = 0.0
+    for activity in route.activities[: route.activities.index(pickup)]:
+        driven = 0 if activity.load else driven + (activity.distance or 0)
+    return round(driven, 1)
+
+
 @dataclass(frozen=True)
 class Timetable:
     driver: Driver
@@ -40,6 +48,9 @@ class Timetable:
 
     def stops_of(self, unit: str) -> list[Activity]:
         return [each for each in self.route.activities if each.load == unit]
+
+    def deadhead_to(self, unit: str) -> float:
+        return deadhead_to(self.route, self.stops_of(unit)[0])
 
     @property
     def late_min(self) -> float:

@@ -91,7 +91,7 @@ def deliver(
     picked_up_at: datetime | None = None,
     delivered_at: datetime | None = None,
 ) -> None:
-    """Make history of a load that was delivered unreported. Without a time, its last window or else now stands in."""
+    """Make history of a load that was delivered unreported. Without a time, it is dated by its window, or else now."""
     if load.status in ("delivered", "brokered"):
         return
     if load.status in (*NOT_HAULED, "forecast"):
@@ -102,23 +102,23 @@ def deliver(
     for unit in load.state.open_units:
         if driver in (None, unit.driver, unit.truck):
             holding.advance(ledger, load, unit, len(stops))
-            _note_departures(load, unit, picked_up_at, ended)
+            _note_departures(load, unit, picked_up_at, delivered_at)
         else:
             holding.free(ledger, load, unit)
-    if driver is None and load.uncommitted:
+    if delivered_at is None or (driver is None and load.uncommitted):
         load.state.status, load.state.closing = "delivered", Closing(at=ended)
     for _ in range(load.uncommitted if driver else 0):
         name, by = holding.next_unit_name(ledger, load), {"driver": driver, "truck": driver}
         unit = Unit(name=name, status="delivered", revision=change.next_revision, stops_done=len(stops), **by)
         load.state.units.append(unit)
-        _note_departures(load, unit, picked_up_at, ended)
+        _note_departures(load, unit, picked_up_at, delivered_at)
     ledger.loads.put(load)
     drivers = sorted({unit.driver for unit in load.state.units})
     about = {"unit": load.id, "truck": driver, "at": ended, "location": stops[-1].locations[0]}
     change.record("load.delivered", loads=[load.id], drivers=drivers, **about)
 
 
-def _note_departures(load: LoadEntry, unit: Unit, picked_up_at: datetime | None, delivered_at: datetime) -> None:
+def _note_departures(load: LoadEntry, unit: Unit, picked_up_at: datetime | None, delivered_at: datetime | None) -> None:
     stops = load.record.stops
     for stop, moment in ((0, picked_up_at), (len(stops) - 1, delivered_at)):
         if moment:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from sqlalchemy import text
 
 from haulplan_app.fleet.history import remember
-from haulplan_app.fleet.records import closing, holding
+from haulplan_app.fleet.records import closing, holding, past
 from haulplan_app.fleet.records.closing import cancel as cancel
 from haulplan_app.fleet.records.ledger import Ledger
 from haulplan_app.fleet.records.rows import Kind
@@ -16,16 +16,14 @@ from haulplan_app.plumbing.events.schemas import EventType
 from haulplan_app.plumbing.events.writing import Write
 
 _EVENTS: dict[Kind, EventType] = {"locations": "location.deleted", "drivers": "driver.deleted", "loads": "load.deleted"}
-_USERS = text("""
+_USERS = text(f"""
     SELECT DISTINCT ON (place) place, noun, id FROM (
         SELECT 'driver' AS noun, id, jsonb_build_array(body->'start', body->'home')
             || jsonb_path_query_array(body, '$.time_off[*].location')
             || jsonb_path_query_array(state, '$.trucks[*].position.location') AS named
         FROM drivers WHERE fleet_id = :fleet
         UNION ALL
-        SELECT 'load', id, jsonb_path_query_array(
-            jsonb_build_array(body->'pickup', body->'via', body->'delivery', state->'relays'), '$[*].location[*]')
-        FROM loads WHERE fleet_id = :fleet
+        SELECT 'load', id, {past.PLACES} FROM loads WHERE fleet_id = :fleet
     ) records, jsonb_array_elements_text(named) place WHERE place = ANY(:ids)
 """)
 

@@ -6,6 +6,7 @@ from pydantic import Field
 from sqlalchemy import text
 
 from haulplan_app.fleet.records.ledger import SHOWN
+from haulplan_app.fleet.records.past import PLACES
 from haulplan_app.fleet.records.rows import Kind
 from haulplan_app.fleet.records.state import LoadStatus
 from haulplan_app.plumbing.schemas import Body, Moment, Name, Serial
@@ -16,18 +17,21 @@ _PICKUP_WINDOW = """(coalesce(body->'pickup'->'windows', '[]') = '[]' OR EXISTS 
     SELECT FROM jsonb_array_elements(body->'pickup'->'windows') AS span WHERE coalesce({}, true)))"""
 
 
-def contains(*texts: str) -> str:
+def _contains(*texts: str) -> str:
     """SQL for whether one of these expressions holds `:search`, in any letter case."""
     return f"""strpos(lower(concat_ws(' ', {", ".join(texts)}) COLLATE "default"), lower(:search)) > 0"""
 
 
-_NAMED = contains("id", "body->>'name'", "body->>'address'", "body->>'phone'")
-REFERENCES = "(SELECT string_agg(key || ' ' || value, ' ') FROM jsonb_each_text(body->'references'))"
-FOUND_DRIVERS = f"ARRAY(SELECT id FROM drivers WHERE fleet_id = :fleet AND {_NAMED})"
-_LOAD_IS_FOUND = f"""({contains("id", "body->>'customer'", REFERENCES, "state->'closing'->>'carrier'")}
-    OR jsonb_path_query_array(state, '$.units[*].driver') ?| {FOUND_DRIVERS}
-    OR jsonb_path_query_array(jsonb_build_array(body->'pickup', body->'via', body->'delivery'), '$[*].location[*]')
-        ?| ARRAY(SELECT id FROM locations WHERE fleet_id = :fleet AND {_NAMED}))"""
+def is_named(id: str = "id", body: str = "body") -> str:
+    return _contains(id, *(f"{body}->>'{field}'" for field in ("name", "address", "phone")))
+
+
+def load_is_found(drivers: str, *more: str) -> str:
+    """SQL for `:search` among loads. `drivers` is a JSON array of the ids of its drivers, and `more` further texts."""
+    references = "(SELECT string_agg(key || ' ' || value, ' ') FROM jsonb_each_text(body->'references'))"
+    return f"""({_contains("id", "body->>'customer'", references, "state->'closing'->>'carrier'", *more)}
+        OR {drivers} ?| ARRAY(SELECT id FROM drivers WHERE fleet_id = :fleet AND {is_named()})
+        OR {PLACES} ?| ARRAY(SELECT id FROM locations WHERE fleet_id = :fleet AND {is_named()}))"""
 
 
 class Listing(Body):
@@ -38,7 +42,7 @@ class Listing(Body):
 
     conditions: ClassVar[dict[str, str]] = {
         "after": "id > :after",
-        "search": _NAMED,
+        "search": is_named(),
         "changed_since": "revision > :changed_since",
     }
 
@@ -69,7 +73,7 @@ class LoadListing(Listing):
     pickup_until: Moment | None = Field(None, description="Only those that can be picked up then or earlier.")
 
     conditions = Listing.conditions | {
-        "search": _LOAD_IS_FOUND,
+        "search": load_is_found("jsonb_path_query_array(state, '$.units[*].driver')"),
         "customer": "body->>'customer' = :customer",
         "status": "state->>'status' = ANY(:status)",
         "driver": "state->'units' @> jsonb_build_array(jsonb_build_object('driver', CAST(:driver AS text)))",

@@ -45,6 +45,9 @@ class Unit(Answer):
     reserved: bool = Field(False, description="It stays with this truck, but other loads may come before it.")
     how: How | None = Field(None, description="How it came to this truck.")
     followed: bool | None = Field(None, description="The plan recommended this driver. Null: it recommended none.")
+    deadhead: float | None = Field(
+        None, description="The way from the stop before to its pickup, as of its commitment."
+    )
     planned: list[tuple[datetime, datetime]] = Field(
         [], description="When the work at each stop was to start and end, as of its commitment."
     )
@@ -57,7 +60,7 @@ class Unit(Answer):
 
 
 class Closing(Answer):
-    """How a load ended that none of the fleet's trucks is known to have delivered."""
+    """How a load ended, other than by a truck's report of its delivery."""
 
     at: datetime = Field(description="By the fleet's clock.")
     reason: str | None = None

@@ -22,7 +22,7 @@ class UndoRow(Base):
 
 
 class PastLoad(Base):
-    """One row of `past.hauls`, kept as its load is removed."""
+    """One row of `past.EVERY_HAUL`, kept as its load is removed."""
 
     __tablename__ = "past_loads"
     __table_args__ = (

@@ -9,6 +9,8 @@ from haulplan_app.plumbing.storage.tables import Json
 
 _ABSENT: Any = object()
 _RUNNING_TOTALS = ("delivered", "trips", "distance")
+# Fields of a truck that hold whatever has been reported of its position, duty and clocks since.
+_ON_THEIR_OWN = ("out_of_service", "delayed_until", "delays", "trip")
 
 
 class Overtaken(Exception):
@@ -70,11 +72,17 @@ def _truck(before: Truck, after: Truck, now: Truck) -> tuple[Truck, bool]:
     for total in _RUNNING_TOTALS:
         old, new, current = (getattr(each, total) for each in (before, after, now))
         changes[total] = old if current == new else max(0, current - (new - old))
-    apart = ["revision", *changes]
+    for name in _ON_THEIR_OWN:
+        if getattr(now, name) == getattr(after, name):
+            changes[name] = getattr(before, name)
+    apart = ["revision", *_ON_THEIR_OWN, *changes]
     try:
         reported = fields(*(_without(dict(each), apart) for each in (before, after, now)))
     except Overtaken:
-        return now.model_copy(update=changes | {"distance": now.distance}), False  # it was driven all the same
+        changes["distance"] = now.distance  # it was driven all the same
+        if now.at_stop and now.at_stop == after.at_stop != before.at_stop:
+            changes["at_stop"] = None
+        return now.model_copy(update=changes), False
     return now.model_copy(update=reported | changes), True
 
 

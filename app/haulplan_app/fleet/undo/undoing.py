@@ -17,7 +17,6 @@ from haulplan_app.plumbing.storage.tables import Event
 
 # For this long a key may take back its own commitment. After that the driver may be on the way, so it is a diversion.
 SECOND_THOUGHTS = timedelta(minutes=15)
-_SENT_TO_A_PARTNER = ("tender.accepted", "tender.declined")
 
 
 class Undone(Written):
@@ -50,7 +49,6 @@ def undo(change: Write, revision: int, reason: str | None = None, *, own: bool =
     made = undo_log.edits_of(change.session, change.fleet_id, revision)
     if not made or age > UNDOABLE_FOR:
         raise ApiError(409, f"Revision {revision} can no longer be undone: that lasts {UNDOABLE_FOR.days} days.")
-    _refuse_what_has_gone_out(change, revision, made)
     try:
         restored = restore(change, made)
     except InTheWay as clash:
@@ -70,13 +68,6 @@ def undo(change: Write, revision: int, reason: str | None = None, *, own: bool =
     change.record("action.undone", loads=loads, drivers=drivers, revision=revision, types=types, reason=reason)
     _mark(change, events)
     return Undone(revision=change.revision, undone=types, loads=loads, drivers=drivers, notes=restored.notes)
-
-
-def _refuse_what_has_gone_out(change: Write, revision: int, made: list[Edit]) -> None:
-    answers = select(Event.id).filter_by(fleet_id=change.fleet_id, revision=revision)
-    loads = [edit.id for edit in made if edit.kind == "loads"]
-    if change.session.scalar(answers.where(Event.type.in_(_SENT_TO_A_PARTNER), Event.loads.overlap(loads)).limit(1)):
-        raise ApiError(409, f"Revision {revision} answered a tender, and the partner has been told. Cancel the load.")
 
 
 def _mark(change: Write, events: Sequence[Event]) -> None:

@@ -38,8 +38,8 @@ def find_key(session: Session, key_id: int) -> ApiKey:
 
 def rotate(session: Session, old: ApiKey, overlap: timedelta) -> tuple[ApiKey, str]:
     """A key like `old`, which itself works for no more than `overlap` from now."""
-    if old.parent_id or not session.scalar(select(is_working()).where(ApiKey.id == old.id)):
-        raise CannotRun(f"Key {old.id} no longer works, or came from a sign-in link. Use `haulplan key create`.")
+    if old.parent_id or old.driver or not session.scalar(select(is_working()).where(ApiKey.id == old.id)):
+        raise CannotRun(f"Key {old.id} no longer works, or came from a link. Use `haulplan key create`.")
     end = datetime.now(UTC) + overlap
     old.expires_at = min(old.expires_at or end, end)
     return create_key(session, old.fleet_id, old.name, old.role)

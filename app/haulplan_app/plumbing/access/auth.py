@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import Depends, Request
 from fastapi.concurrency import run_in_threadpool
@@ -15,7 +15,7 @@ from haulplan_app.plumbing.storage.database import engine
 
 BEARER = HTTPBearer(auto_error=False, scheme_name="key", description="An API key. It picks the fleet and the role.")
 _WORKING_KEY = text("""
-    SELECT own.fleet_id, own.id, own.name, own.role
+    SELECT own.fleet_id, own.id, own.name, own.role, own.driver
     FROM api_keys own LEFT JOIN api_keys parent ON parent.id = own.parent_id
     WHERE own.digest = :digest AND own.revoked_at IS NULL AND parent.revoked_at IS NULL
       AND coalesce(least(own.expires_at, parent.expires_at) > now(), true)
@@ -29,9 +29,12 @@ class Caller:
     fleet_id: int
     key_id: int | None = None
     key_name: str | None = None
-    role: Role = "manage"
+    role: Role | Literal["driver"] = "manage"
+    driver: str | None = None  # whose link it is
 
     def require(self, role: Role, what: str = "This") -> None:
+        if self.role == "driver":
+            raise ApiError(403, f"{what} needs a dispatcher. A driver's link opens only that driver's work.")
         if ROLES.index(self.role) < ROLES.index(role):
             raise ApiError(403, f"{what} needs a key with the role '{role}'; this key's role is '{self.role}'.")
 
@@ -65,7 +68,7 @@ def unauthorized(*, sent: bool) -> ApiError:
 
 
 class HasRole:
-    def __init__(self, role: Role) -> None:
+    def __init__(self, role: Role | Literal["driver"]) -> None:
         self.role = role
 
     async def __call__(
@@ -78,10 +81,14 @@ class HasRole:
         if caller is None:
             raise unauthorized(sent=credentials is not None)
         request.state.caller = caller
-        caller.require(self.role)
+        if self.role != "driver":
+            caller.require(self.role)
+        elif caller.role != "driver":
+            raise ApiError(403, "This takes the token of a driver's link, not a key.")
         return caller
 
 
 Reader = Annotated[Caller, Depends(HasRole("read"))]
 Dispatcher = Annotated[Caller, Depends(HasRole("dispatch"))]
 Manager = Annotated[Caller, Depends(HasRole("manage"))]
+LinkHolder = Annotated[Caller, Depends(HasRole("driver"))]

@@ -46,6 +46,16 @@ def create_key(session: Session, fleet_id: int, name: str, role: str, secret: st
     return key, secret
 
 
+def create_link(session: Session, fleet_id: int, driver: str, life: timedelta) -> tuple[ApiKey, str]:
+    """A key that opens one driver's work and nothing else, and its secret."""
+    secret, expires_at = f"hpd_{secrets.token_urlsafe(24)}", datetime.now(UTC) + life
+    link = ApiKey(fleet_id=fleet_id, name=f"{driver} (driver's link)", role="driver", digest=digest(secret))
+    link.driver, link.expires_at = driver, expires_at
+    session.add(link)
+    session.flush()
+    return link, secret
+
+
 def revoke_links(session: Session, fleet_id: int, drivers: Iterable[str]) -> None:
     """End the links of drivers who are being removed, so that nobody who is given the id later is seen through one."""
     ids = list(drivers)
