@@ -76,12 +76,12 @@ class Timetable:
         self.plan, self.unit = plan, problem.distance_unit
         self.locations = {location.id: location for location in problem.locations}
         self.loads = {load.id: load for load in problem.loads}
-        self._drivers = {driver.id: driver for driver in problem.drivers}
+        self.drivers = {driver.id: driver for driver in problem.drivers}
         numbers = Counter[str]()
         self.trips = []
         for route in plan.routes:
             numbers[route.driver] += 1
-            driver = self._drivers.get(route.driver)
+            driver = self.drivers.get(route.driver)
             self.trips.append(
                 Trip(route, numbers[route.driver], driver.name if driver else None, list(self._steps(route)))
             )
@@ -111,7 +111,7 @@ class Timetable:
 
     def _steps(self, route: Route) -> Iterator[Step]:
         activities = route.activities
-        driver = self._drivers.get(route.driver)
+        driver = self.drivers.get(route.driver)
         here = next(
             filter(None, (each.from_ or each.location for each in activities)), driver.start if driver else None
         )

@@ -1,13 +1,17 @@
 """Records read from files, each remembering where it came from, on their way to one valid document."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
 from typing import Any, TypeVar
 
 from haulplan.intake.options import ImportOptions, Kind
 from haulplan.intake.report import Mistake, Notes, shown
 from haulplan.intake.sheets.row import Row
+from haulplan.intake.sheets.standings import Standing
+from haulplan.intake.sheets.statuses import CLOSED
 from haulplan.intake.sheets.table import Table
 from haulplan.model import Fault
 
@@ -24,6 +28,9 @@ _SOURCES = {
     "capabilities": ("equipment",),
     "start": ("start.place", "start.city", "start.zip", "start.lat"),
     "windows": ("date", "time", "opens", "closes"),
+    "aboard": ("aboard", "driver", "truck"),
+    "committed": ("committed", "driver", "truck"),
+    "reserved": ("reserved", "driver", "truck"),
     "location": ("place", "city", "zip"),
 }
 
@@ -37,6 +44,11 @@ class Entry:
     """Its place in the list of a JSON document."""
     named_in: str | None = None
     """For a location made on the way, the field that named it. It is kept only while a record needs it."""
+
+    @property
+    def id(self) -> str | None:
+        id = self.record.get("id") if isinstance(self.record, dict) else None
+        return id if isinstance(id, str) else None
 
 
 @dataclass
@@ -56,12 +68,22 @@ class Draft:
     """The mistakes of the rows that were left out, on request."""
     withdrawn: dict[Kind, dict[str, str]] = field(default_factory=lambda: {"loads": {}, "drivers": {}})
     """By id, the status of the loads that rows call cancelled, and of the drivers that they call inactive."""
+    standings: dict[str, Standing] = field(default_factory=dict)
+    """By id, what rows say has become of the loads that are not simply open."""
     _first: dict[tuple[str, str], Entry] = field(default_factory=dict)
+    updated: Counter[str] = field(default_factory=Counter)
+    """By sheet, how many of its rows only add to the records of another."""
     _blamed: set[tuple[str | None, str]] = field(default_factory=set)
 
-    def add_rows(self, kind: Kind, rows: Iterable[tuple[Row, Document]]) -> None:
+    def add_rows(self, kind: Kind, rows: Iterable[tuple[Row, Document]], *, updates: bool = False) -> None:
+        """With `updates`, a record takes the place of the upload's earlier one with its id."""
+        earlier = {entry.id: entry for entry in self.entries[kind]} if updates else {}
         for row, record in rows:
             entry = Entry(record, row.sheet.table.source, row)
+            if entry.id in earlier and not row.mistakes:
+                earlier[entry.id].record = record
+                self.updated[entry.source] += 1
+                continue
             first = self._first.setdefault((kind, record["id"]), entry) if "id" in record else entry
             if first is not entry and first.row and not row.mistakes:
                 where = f"row {first.row.number}" + (f" of {first.source}" if first.source != entry.source else "")
@@ -74,11 +96,35 @@ class Draft:
             else:
                 self.entries[kind].append(entry)
 
+    def records(self, kind: Kind) -> dict[str, Document]:
+        return {id: entry.record for entry in self.entries[kind] if (id := entry.id)}
+
+    def pickup_windows(self, stop: str = "pickup") -> Iterator[tuple[datetime | None, datetime | None]]:
+        """When each load that is still to be picked up first opens and last closes."""
+        for entry in self.entries["loads"]:
+            standing = self.standings.get(entry.id or "")
+            if not (standing and standing.meaning in (*CLOSED, "in_transit")):
+                yield first_window(entry.record, stop)
+
+    def first_stop(self) -> datetime | None:
+        """The time of the first pickup, or where pickups have none, of the first delivery."""
+        for stop in ("pickup", "delivery"):
+            times = (opens or closes for opens, closes in self.pickup_windows(stop))
+            if first := min((time for time in times if time and time.year > 1980), default=None):
+                return first
+        return None
+
     def withdraw(self, kind: Kind, statuses: Mapping[str, str]) -> None:
         """Call it once all rows are added: an id that was cancelled and then booked again is not withdrawn."""
         for id, status in statuses.items():
             if (kind, id) not in self._first:
                 self.withdrawn[kind][id] = status
+
+    def remove(self, kind: Kind, ids: Collection[str]) -> None:
+        """Take out the records that a later sheet, which only updates them, calls cancelled, done or inactive."""
+        self.entries[kind] = [entry for entry in self.entries[kind] if entry.id not in ids]
+        for id in ids:
+            self._first.pop((kind, id), None)
 
     def reject(self, mistakes: Iterable[Mistake]) -> None:
         """Record the mistakes of a row that is left out. What an option would settle is never skipped."""
@@ -103,8 +149,9 @@ class Draft:
         for kind in ("loads", "drivers", "arcs"):
             for record in (entry.record for entry in self.entries[kind] if entry.row):
                 stops = [record["pickup"], *record.get("via", []), record["delivery"]] if kind == "loads" else []
-                yield from (stop["location"] for stop in stops)
+                yield from (stop["location"] for stop in stops if isinstance(stop["location"], str))
                 yield from (record[end] for end in ("start", "home", "from", "to") if end in record)
+                yield from (off["location"] for off in record.get("time_off", ()) if "location" in off)
 
     def settle(self, accept: Callable[[Document], T | list[Fault]]) -> T | None:
         """Offer the document, leaving out the records that `accept` faults, until it is taken or cannot be.
@@ -121,6 +168,7 @@ class Draft:
             mistakes.sort(key=lambda mistake: (order.get(mistake.source or "", -1), mistake.row or 0))
         # A sheet with no good row at all was misread, and going on without it would only hide that.
         kept = {entry.source for entries in self.entries.values() for entry in entries if not entry.named_in}
+        kept |= self.updated.keys()
         self.mistakes += [mistake for mistake in self.skipped if mistake.source not in kept]
         self.skipped = [mistake for mistake in self.skipped if mistake.source in kept]
         return None if self.mistakes or isinstance(result, list) else result
@@ -155,10 +203,21 @@ class Draft:
 
     def advice(self) -> str | None:
         """What to do about the mistakes, if all lie in rows."""
+        for table in self.sheets:
+            failed = {each.row for each in self.mistakes if each.source == table.source and not each.option}
+            if table.rows and not table.ignored and failed and not self._count(table):
+                return (
+                    f"No row of {table.source} can be used. It was read as {table.kind}: if it holds something else, "
+                    f'say what with --sheet "{table.source}=KIND" (loads, drivers, locations or arcs).'
+                )
         if self.options.skip_bad_rows or not all(each.row and not each.option for each in self.mistakes):
             return None
         rows = counted(bad_rows(self.mistakes), "row")
         return f"{rows} cannot be used. Mend the file, or add --skip-bad-rows to leave bad rows out."
+
+    def _count(self, table: Table) -> int:
+        made = sum(entry.source == table.source and not entry.named_in for entry in self.entries[table.kind])
+        return made + self.updated[table.source]
 
     def account(self) -> list[str]:
         """For the command line: what was read, what was assumed, and what was left out."""
@@ -166,15 +225,26 @@ class Draft:
         for table in self.sheets:
             if table.ignored:
                 continue
-            count = sum(entry.source == table.source and not entry.named_in for entry in self.entries[table.kind])
+            count = self._count(table)
             unused = ", ".join(f'"{shown(column.heading)}"' for column in table.unused())
             lines.append(
                 f"{table.source}: {counted(count, table.kind[:-1])}" + (unused and f". Columns not used: {unused}")
             )
-        lines += self.notes.listed()
+        lines += [*self.notes.listed("default"), *self.notes.listed("guess")]
+        lines += [f"Warning: {warning}" for warning in self.notes.listed("warning")]
         if self.skipped:
             lines += [f"Skipped {counted(bad_rows(self.skipped), 'row')}:", *(f"  {each}" for each in self.skipped)]
         return lines
+
+
+def first_window(load: Any, stop: str) -> tuple[datetime | None, datetime | None]:
+    """When a stop first opens and last closes. Windows that are not valid are passed over."""
+    try:
+        ends = [[end and datetime.fromisoformat(end).astimezone(UTC) for end in each] for each in load[stop]["windows"]]
+        opens, closes = zip(*ends, strict=True)
+        return (min(opens) if all(opens) else None), (max(closes) if all(closes) else None)
+    except (LookupError, TypeError, ValueError, OverflowError):
+        return None, None
 
 
 def bad_rows(mistakes: Iterable[Mistake]) -> int:

@@ -2,13 +2,19 @@
 
 import codecs
 import re
+from datetime import date
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from haulplan.places import zone_named
+from haulplan.places.countries import country_code
 
 Kind = Literal["loads", "drivers", "locations", "arcs"]
+Meaning = Literal[
+    "open", "assigned", "dispatched", "in_transit", "delivered", "brokered", "declined", "cancelled", "on_hold",
+    "active", "inactive",
+]  # fmt: skip
 Name = Annotated[str, Field(max_length=300, pattern=r"^[^\x00]*$")]
 
 COST_PER_MILE = 1.80
@@ -28,6 +34,12 @@ def _known_zone(name: str) -> str:
     return zone
 
 
+def _known_country(name: str) -> str:
+    if (code := country_code(name)) is None:
+        raise ValueError(f"{name!r} is not the US, Canada, Mexico or a country of Europe")
+    return code
+
+
 class ImportOptions(BaseModel):
     """How to read files, and what to assume where they are silent. Every field is optional."""
 
@@ -44,6 +56,16 @@ class ImportOptions(BaseModel):
     equipment: dict[Name, Name] = Field(
         default_factory=dict, max_length=500, description="Your own equipment codes.", examples=[{"T53": "van"}]
     )
+    statuses: dict[Name, Meaning] = Field(
+        default_factory=dict, max_length=500, description="What your status words mean.", examples=[{"D": "delivered"}]
+    )
+    country: Annotated[Name, AfterValidator(_known_country)] | None = Field(
+        default=None, description="Of places that name none. Default: as the files show.", examples=["DE"]
+    )
+    depot: Name | None = Field(
+        default=None, description="Where a list of stops is loaded. Default: the drivers' depot.", examples=["Reno, NV"]
+    )
+    day: date | None = Field(default=None, description="The day of a sheet that has times but no dates.")
     date_order: Literal["mdy", "dmy", "ymd"] | None = Field(default=None, description="How to read 03/04/30.")
     decimal: Literal["point", "comma"] | None = Field(default=None, description="The decimal mark.")
     encoding: Annotated[Name, AfterValidator(_known_encoding)] | None = Field(
@@ -56,7 +78,10 @@ class ImportOptions(BaseModel):
         examples=["America/Chicago"],
     )
     distance_unit: Literal["mi", "km"] | None = Field(
-        default=None, description="The unit of distances and rates whose heading names none. Default: the fleet's."
+        default=None, description="The unit of distances and rates whose heading names none. Default: the country's."
+    )
+    weight_unit: Literal["lb", "kg", "ton", "t"] | None = Field(
+        default=None, description="The unit of weights that name none. Default: the country's."
     )
     rounding: Literal["nearest", "tenths", "none"] | None = Field(
         default=None, description="Of a VRPLIB file's distances. Default: as results of its kind are published."
@@ -70,7 +95,7 @@ class ImportOptions(BaseModel):
     fixed_cost: float = Field(default=0, ge=0, le=1e9, description="For each route of a driver who gives none.")
     hours_rules: Name | None = Field(
         default=None,
-        description="For a driver who names none: a rule set, or `none`. Default: eu_561 in Europe, else us_70_8.",
+        description="For a driver who names none: a rule set, or `none`. Default: that of the driver's country.",
     )
     available_from: Name | None = Field(
         default=None,
@@ -87,14 +112,17 @@ class ImportOptions(BaseModel):
         merged = {
             "columns": {kind: saved.columns.get(kind, {}) | self.columns.get(kind, {}) for kind in kinds},
             "sheets": saved.sheets | self.sheets,
+            "statuses": saved.statuses | self.statuses,
             "equipment": saved.equipment | self.equipment,
         }
         return saved.model_copy(update=changes | {name: value for name, value in merged.items() if value})
 
 
-_FLAG = re.compile("--(" + "|".join(name.replace("_", "-") for name in ImportOptions.model_fields) + r")\b")
+_FIELDS = {name.replace("_", "-"): name for name in ImportOptions.model_fields}
+_FIELDS |= {"column": "columns", "sheet": "sheets", "status": "statuses"}
+_FLAG = re.compile(rf"--({'|'.join(_FIELDS)})\b")
 
 
 def without_flags(text: str) -> str:
     """Messages name an option by its flag on the command line. Programs know it as a field of ImportOptions."""
-    return _FLAG.sub(lambda found: found[1].replace("-", "_"), re.sub(r", or with --column .*", "", text))
+    return _FLAG.sub(lambda found: _FIELDS[found[1]], re.sub(r", or with --column .*", "", text))

@@ -45,11 +45,15 @@ def read_problem(paths: Sequence[Path], options: ReadOptions | None = None) -> R
     files = read_files(paths)
     reading = None if options.flags or options.mapping else _read_clean_json(files)
     if reading is None:
+        from haulplan.intake.x12.envelope import is_x12
+
         draft, problem = draft_problem(files, import_options(options))
         if problem is None:
             raise IntakeError(draft.mistakes, draft.advice())
-        if problem.loads and not problem.drivers and draft.sheets:
+        if problem.loads and not problem.drivers and (draft.sheets or any(is_x12(data) for _, data in files)):
             cause = "has loads but no drivers. Add a drivers sheet: `haulplan template drivers.csv` writes one"
+            if draft.withdrawn["drivers"]:
+                cause = "has loads, but every driver is inactive. Say what a status means with --status WORD=active"
             raise refuse(", ".join(name for name, _ in files), cause)
         reading = Reading(problem, draft.account())
     return replace(reading, notes=[*reading.notes, *_near_misses(reading.problem)])

@@ -1,47 +1,29 @@
 """Any mix of files to one draft: sheets, problem documents and benchmark instances."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime, timedelta
-from typing import Any
+import re
+from collections.abc import Iterator, Sequence
 
 from haulplan.intake import limits
-from haulplan.intake.cells.equipment import KNOWN
+from haulplan.intake.assembly import Assembly
 from haulplan.intake.cells.numbers import UNITS
-from haulplan.intake.documents import Normaliser
-from haulplan.intake.draft import Document, Draft, Entry, counted
+from haulplan.intake.draft import Document, Draft
 from haulplan.intake.files.delimited import read_delimited
 from haulplan.intake.files.grid import Grid
 from haulplan.intake.files.instances import read_instance
 from haulplan.intake.files.json_text import exported_records, parse_json, parse_json_lines, records_grid
 from haulplan.intake.files.markup import read_markup
 from haulplan.intake.files.text import decode
-from haulplan.intake.loose_json import Tightener, texts_in
 from haulplan.intake.options import ImportOptions
-from haulplan.intake.report import IntakeError, Mistake, refuse, shown
-from haulplan.intake.sheets.drivers import DriverDefaults, read_drivers
+from haulplan.intake.report import IntakeError, Mistake, Notes, refuse, shown
+from haulplan.intake.sheets.columns import BY_PART
+from haulplan.intake.sheets.doubts import unused_lookalikes
 from haulplan.intake.sheets.fields import field_list, field_named
-from haulplan.intake.sheets.loads import read_loads
-from haulplan.intake.sheets.network import read_arcs, read_locations
-from haulplan.intake.sheets.place_book import PlaceBook
-from haulplan.intake.sheets.row import Sheet
-from haulplan.intake.sheets.styles import Evidence, Style, settle_styles
-from haulplan.intake.sheets.table import Table, find_table
+from haulplan.intake.sheets.header import NAME_HINTS, find_table, plain_name
+from haulplan.intake.sheets.table import Table
+from haulplan.intake.stored import Stored
+from haulplan.intake.x12.files import take_tenders
 from haulplan.model.errors import did_you_mean
-from haulplan.places.coordinates import strays
-
-_LISTS = ("locations", "drivers", "loads")
-
-
-@dataclass(frozen=True)
-class Stored:
-    """What a fleet already has, for an upload to refer to."""
-
-    distance_unit: str | None = None
-    locations: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    driver_starts: Mapping[str, datetime] = field(default_factory=dict)
-    rule_sets: frozenset[str] = frozenset()
-    now: datetime = field(default_factory=lambda: datetime.now(UTC).replace(minute=0, second=0, microsecond=0))
+from haulplan.places import zone_named
 
 
 def read_upload(
@@ -57,7 +39,9 @@ def read_upload(
         draft.mistakes.append(Mistake(f"{len(files)} files are more than the limit of {limits.MAX_FILES}"))
     if draft.mistakes:
         return draft
-    documents: list[tuple[str, Document]] = []
+    stored = stored or Stored()
+    files, documents = take_tenders(files, draft, stored.locations, stored.distance_unit)
+    groups: list[list[Table]] = []
     for name, data in files:
         try:
             content = _open(shown(name), data, draft, most_unpacked)
@@ -66,28 +50,21 @@ def read_upload(
             continue
         if isinstance(content, dict):
             documents.append((shown(name), content))
+        elif tables := [find_table(grid, options, draft.notes) for grid in content if grid.rows]:
+            groups.append(tables)
         else:
-            _add_tables(content, shown(name), draft)
-    _Assembly(draft, stored or Stored()).run(documents)
+            draft.mistakes.append(Mistake("is empty", shown(name)))
+    if not documents:
+        _addresses_as_stops(groups, draft, stored)
+    # A sheet that lacks what a new record needs may still update those of these kinds.
+    known = {table.kind for tables in groups for table in tables if not table.missing()}
+    known |= {kind for kind in ("loads", "drivers") if stored.locations or any(kind in d for _, d in documents)}
+    for tables in groups:
+        _set_aside_other_sheets(tables)
+        draft.sheets += tables
+    readable = [table for table in draft.sheets if _is_readable(table, table.kind in known, draft)]
+    Assembly(draft, stored).run(readable, documents)
     return draft
-
-
-def pickup_windows(draft: Draft) -> Iterator[tuple[datetime | None, datetime | None]]:
-    """When each load's pickup first opens and last closes. Windows that are not valid are passed over."""
-    for entry in draft.entries["loads"]:
-        try:
-            windows = entry.record["pickup"]["windows"]
-            ends = [[end and datetime.fromisoformat(end).astimezone(UTC) for end in window] for window in windows]
-            opens, closes = zip(*ends, strict=True)
-            yield (min(opens) if all(opens) else None), (max(closes) if all(closes) else None)
-        except (LookupError, TypeError, ValueError, OverflowError):
-            continue
-
-
-def day_before_first_pickup(draft: Draft) -> datetime | None:
-    times = (opens or closes for opens, closes in pickup_windows(draft))
-    first = min((time for time in times if time and time.year > 1980), default=None)
-    return first and first.replace(minute=0, second=0, microsecond=0) - timedelta(days=1)
 
 
 def mapping_mistakes(options: ImportOptions) -> Iterator[Mistake]:
@@ -96,7 +73,7 @@ def mapping_mistakes(options: ImportOptions) -> Iterator[Mistake]:
             name, colon, unit = (target or "").partition(":")
             if target is not None and field_named(kind, name) is None:
                 cause = f"is not a field of {kind}{did_you_mean(name, field_list(kind))}"
-            elif colon and unit not in (*UNITS, "cents", "utc"):
+            elif colon and unit not in (*UNITS, "cents", "percent") and not zone_named(unit):
                 cause = "has a unit that is not known"
             else:
                 continue
@@ -127,154 +104,61 @@ def _open(name: str, data: bytes, draft: Draft, most_unpacked: int) -> Document 
     return read_instance(text, name, draft.notes, draft.options.rounding) or [read_delimited(text, name)]
 
 
-def _add_tables(grids: list[Grid], name: str, draft: Draft) -> None:
-    tables = [find_table(grid, draft.options, draft.notes) for grid in grids if grid.rows]
-    if not tables:
-        draft.mistakes.append(Mistake("is empty", name))
+def _addresses_as_stops(groups: list[list[Table]], draft: Draft, stored: Stored) -> None:
+    """Drivers and addresses alone can only be a delivery round, unless a fleet is being set up."""
+    kinds = {table.kind for tables in groups for table in tables}
+    for tables in groups if "loads" not in kinds else ():
+        for index, table in enumerate(tables):
+            is_told = table.source in draft.options.sheets or table.grid.sheet in draft.options.sheets
+            if table.kind != "locations" or is_told or table.ignored:
+                continue
+            is_named_so = re.search(
+                "location|terminal|facilit", plain_name(table.grid) + table.columns[0].heading.lower()
+            )
+            if "drivers" in kinds and not (stored.is_fleet or is_named_so):
+                stops = find_table(table.grid, draft.options, Notes(), "loads")
+                tables[index] = stops if stops.is_stop_list else table
+            if tables[index] is table and not re.search(NAME_HINTS["locations"], plain_name(table.grid)):
+                text = "is read as locations. If these are stops to make, say that it holds loads (--sheet)"
+                draft.notes.guess(f"{table.source} {text}")
+
+
+def _set_aside_other_sheets(tables: list[Table]) -> None:
+    """A workbook's summaries and lists."""
     whole = [table for table in tables if not table.ignored and not table.missing()]
     has_real_loads = any(table.kind == "loads" and "id" in table.fields for table in whole)
-    for table in tables:
-        if table.ignored:
-            pass
-        elif table.missing() and whole and len(table.fields) < 3:
+    for table in (table for table in tables if not table.ignored):
+        if whole and (table.missing() or not table.header_row) and len(table.fields) < 3:
             table.ignored = "it has no header of loads, drivers, locations or arcs"
         elif table.kind == "loads" and has_real_loads and "id" not in table.fields and not any(table.texts("when")):
             table.ignored = "it has lanes without ids, like a summary"
-        elif missing := table.missing():
-            headings = ", ".join(f'"{shown(column.heading)}"' for column in table.unused()[:20])
-            cause = (
-                f"has no column for {' or '.join(missing)}, which a sheet of {table.kind} needs. "
-                f"Not recognised: {headings or 'nothing'}. "
-                f'Name the column in a mapping, or with --column "HEADING={table.kind}.{missing[0]}"'
-            )
-            draft.mistakes.append(Mistake(cause, table.source, table.header_row, option="columns"))
-        if table.ignored:
-            draft.notes.add(f"{table.source} was not read: {table.ignored}")
-    draft.sheets += tables
 
 
-class _Assembly:
-    """Reads records in the order in which they name one another: locations, arcs, loads, drivers."""
-
-    def __init__(self, draft: Draft, stored: Stored) -> None:
-        self.draft, self.stored = draft, stored
-        self.book = PlaceBook(stored.locations)
-
-    def run(self, documents: list[tuple[str, Document]]) -> None:
-        draft, book = self.draft, self.book
-        tables = [table for table in draft.sheets if not table.ignored and not table.missing()]
-        evidence = [_evidence(table) for table in tables]
-        evidence += [Evidence(name, texts := list(set(texts_in(given))), texts) for name, given in documents]
-        styles, mistakes = settle_styles(evidence, draft.options, draft.notes)
-        draft.mistakes += mistakes
-        tight = [self._tighten(*given, style) for given, style in zip(documents, styles[len(tables) :], strict=True)]
-        unit = self._distance_unit(bool(tables))
-        sheets = [
-            Sheet(table, style, draft.options, unit, draft.notes) for table, style in zip(tables, styles, strict=False)
-        ]
-
-        def of(kind: str) -> list[Sheet]:
-            return [sheet for sheet in sheets if sheet.table.kind == kind]
-
-        for sheet in of("locations"):
-            draft.add_rows("locations", read_locations(sheet, book))
-        for name, document, style in sorted(tight, key=lambda each: "locations" not in each[1]):
-            self._add_document(name, document, style)
-        for sheet in of("arcs"):
-            draft.add_rows("arcs", read_arcs(sheet, book))
-        for sheet in of("loads"):
-            draft.add_rows("loads", read_loads(sheet, book))
-        defaults = self._driver_defaults() if of("drivers") else None
-        for sheet in of("drivers"):
-            assert defaults is not None
-            draft.add_rows("drivers", read_drivers(sheet, book, defaults))
-        for sheet in sheets:
-            draft.withdraw(sheet.table.kind, sheet.withdrawn)
-        for id, (row, named_in) in book.made.items():
-            draft.entries["locations"].append(Entry(book.locations[id], row.sheet.table.source, row, named_in=named_in))
-        self._drop_strays()
-        if of("drivers"):
-            self._note_loads_out_of_reach()
-
-    def _tighten(self, name: str, document: Document, style: Style) -> tuple[str, Document, Style]:
-        tightener = Tightener(style.decimal)
-        document = tightener.tighten(document)
-        for mistake in tightener.mistakes:
-            self.draft.add_once(replace(mistake, source=name))
-        for key, value in document.items():
-            if key not in _LISTS or not isinstance(value, list):
-                if self.draft.settings.setdefault(key, value) != value:
-                    self.draft.mistakes.append(
-                        Mistake("differs from an earlier file's", name, pointer=f"/{shown(key)}")
-                    )
-                self.draft.settings_source = name
-        return name, document, style
-
-    def _distance_unit(self, has_sheets: bool) -> str:
-        given = self.draft.settings.get("distance_unit")
-        unit = given if given in ("mi", "km") else self.stored.distance_unit or self.draft.options.distance_unit or "mi"
-        if has_sheets and self.stored.distance_unit is None and unit != "mi":
-            self.draft.settings.setdefault("distance_unit", unit)
-            # The model's default speed is 50 of whatever the unit is.
-            self.draft.settings.setdefault("travel", {"speed": 80})
-        return str(unit)
-
-    def _add_document(self, name: str, document: Document, style: Style) -> None:
-        known = self.book.locations
-        result = Normaliser(document, lambda _: known, style.dates, self.draft.options.timezone).run()
-        for mistake in result.mistakes:
-            self.draft.add_once(replace(mistake, source=name))
-        for note in result.notes:
-            self.draft.notes.add(note)
-        for kind in _LISTS:
-            if isinstance(records := result.document.get(kind), list):
-                self.draft.entries[kind] += [Entry(record, name, index=index) for index, record in enumerate(records)]
-        for location in (entry.record for entry in self.draft.entries["locations"]):
-            if isinstance(location, dict) and isinstance(location.get("id"), str):
-                self.book.add(location)
-
-    def _driver_defaults(self) -> DriverDefaults:
-        custom = self.draft.settings.get("work_rules")
-        rule_sets = (
-            {str(each.get("id")) for each in custom if isinstance(each, dict)} if isinstance(custom, list) else set()
+def _is_readable(table: Table, can_update: bool, draft: Draft) -> bool:
+    """Say what is in doubt about a table's columns, and whether its rows can be read."""
+    if table.ignored:
+        draft.notes.guess(f"{table.source} was not read: {table.ignored}")
+        return False
+    if not table.header_row and any(question.column is None for question in table.questions):
+        draft.mistakes += table.questions[:1]
+        return False
+    names_records = table.kind in ("loads", "drivers") and table.fields & {"id", "name", "last_name"}
+    if (missing := table.missing()) and not (can_update and names_records and len(table.fields) > 1):
+        headings = ", ".join(f'"{shown(column.heading)}"' for column in table.unused()[:20])
+        cause = (
+            f"is read as {table.kind}, and has no column for {' or '.join(missing)}. "
+            f"Not recognised: {headings or 'nothing'}. Add that column. If it is there, name it in a mapping"
+            f', or with --column "HEADING={table.kind}.{missing[0]}"'
         )
-        loads = (entry for entry in self.draft.entries["loads"] if entry.row)
-        asked = {name for entry in loads if entry.row for name in entry.row.equipment("equipment")}
-        return DriverDefaults(
-            start=day_before_first_pickup(self.draft),
-            stored_starts=self.stored.driver_starts,
-            now=self.stored.now,
-            custom_rules=self.stored.rule_sets | rule_sets,
-            trailers=tuple(sorted(asked - KNOWN)),
-        )
-
-    def _drop_strays(self) -> None:
-        entries = list(enumerate(self.draft.entries["locations"]))
-        placed = [(index, entry.record) for index, entry in entries if entry.row and "lat" in entry.record]
-        found = strays([(location["lat"], location["lon"]) for _, location in placed])
-        self.draft.drop(
-            Mistake(f"lies far from the other places, and {cause}", pointer=f"/locations/{placed[position][0]}/lat")
-            for position, cause in found.items()
-        )
-
-    def _note_loads_out_of_reach(self) -> None:
-        """Say so when the dates of the drivers and those of the loads have little to do with each other."""
-        drivers = [entry.record for entry in self.draft.entries["drivers"] if entry.row]
-        if not drivers or len(drivers) < len(self.draft.entries["drivers"]):
-            return
-        first = min(datetime.fromisoformat(driver["available_from"]) for driver in drivers)
-        ends = [datetime.fromisoformat(driver["available_until"]) for driver in drivers if "available_until" in driver]
-        last = max(ends) if len(ends) == len(drivers) else None
-        windows = pickup_windows(self.draft)
-        if count := sum(
-            bool((closes and closes < first) or (opens and last and opens > last)) for opens, closes in windows
-        ):
-            span = f"from {first:%Y-%m-%d}" + (f" to {last:%Y-%m-%d}" if last else "")
-            self.draft.notes.add(
-                f"The drivers are free {span}, which leaves out the pickups of {counted(count, 'load')}"
-            )
-
-
-def _evidence(table: Table) -> Evidence:
-    dates, numbers = list(table.texts("when")), list(table.texts("number", "duration"))
-    return Evidence(table.source, dates, numbers, list(table.texts("degrees")), table.delimiter)
+        draft.mistakes.append(Mistake(cause, table.source, table.header_row, option="columns"))
+        return False
+    for column in table.columns:
+        if column.remark and column.samples and (column.field or column.is_understood):
+            draft.notes.guess(f"{table.source}: {column.example} {column.remark}")
+    if inferred := [f"{each.example} as {each.field}" for each in table.columns if each.field and each.rank >= BY_PART]:
+        draft.notes.guess(f"{table.source}: going by the cells, haulplan reads {', '.join(inferred)} (--column)")
+    for warning in unused_lookalikes(table.kind, table.columns):
+        draft.notes.warn(f"{table.source}: {warning} (--column)")
+    if table.kind == "loads" and table.fields & {"driver", "truck"} and "status" not in table.fields:
+        draft.notes.guess(f"{table.source} names drivers or trucks but has no status, so any driver may get each load")
+    return True

@@ -86,6 +86,11 @@ def has_postcode(text: str, country: str) -> bool:
     return postcode_key(text, country) in _extract(country).postcodes
 
 
+def size_of(country: str) -> int:
+    """The thousands of people in its towns."""
+    return sum(town.thousands for town in _extract(country).towns)
+
+
 def cities_named(name: str) -> list[Town]:
     """The larger towns of this name in all known countries, the US included, largest first."""
     return sorted(_named(_extract(CITIES), name), key=lambda town: -town.thousands)

@@ -85,3 +85,8 @@ def country_of_zone(zone: str | None) -> str | None:
 
 def country_at(lat: float, lon: float) -> str | None:
     return country_of_zone(zone_at(lat, lon))
+
+
+def is_metric(country: str | None) -> bool:
+    """Whether roads there are measured in kilometres."""
+    return country not in (None, "US", "GB")

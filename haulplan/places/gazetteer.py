@@ -129,9 +129,10 @@ def guess_place(text: str, country: str | None) -> Place | None:
 
 
 def countries_with(postcodes: list[str]) -> list[str]:
-    """The countries outside the US that have any of these postcodes, those with the most first."""
+    """The countries outside the US that have any of these postcodes, those with the most, then the largest, first."""
     counts = {each: sum(abroad.has_postcode(code, each) for code in postcodes) for each in COUNTRIES if each != "US"}
-    return sorted((each for each in counts if counts[each]), key=lambda each: -counts[each])
+    found = [each for each in counts if counts[each]]
+    return sorted(found, key=lambda each: (-counts[each], -abroad.size_of(each)))
 
 
 def area_named(text: str) -> str | None:

@@ -3,6 +3,7 @@
 Boundaries come from `tzfpy`, which packs timezone-boundary-builder's (ODbL, from OpenStreetMap).
 """
 
+import re
 from datetime import UTC, datetime, timezone
 from functools import cache, lru_cache
 from zoneinfo import ZoneInfo, available_timezones
@@ -35,8 +36,10 @@ def _zone_names() -> dict[str, str]:
 
 
 def zone_named(text: str) -> str | None:
-    """The IANA name for "america/chicago", "CST" or "Central Time"."""
+    """The IANA name for "america/chicago", "CST", "UTC-6" or "Central Time"."""
     name = text.strip().lower().removesuffix(" time").removesuffix(" standard").removesuffix(" daylight")
+    if offset := re.fullmatch(r"(?:utc|gmt)? ?([-+])0?(\d\d?)(?::?00)?", name):
+        name = f"etc/gmt{'-' if offset[1] == '+' else '+'}{offset[2]}"  # these zones count westward
     return _zone_names().get(name.replace(" ", "_"))
 
 

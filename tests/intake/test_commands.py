@@ -19,7 +19,7 @@ def run(tmp_path, monkeypatch):
 def test_sheets_become_a_checked_plan_and_its_exports(run, tmp_path):
     solved = run("solve", LOADS, DRIVERS, "-t", 0, "-o", "plan.json", "-o", "plan.xlsx")
 
-    assert solved.exit_code == 0 and 'Columns not used: "Customer"' in solved.stderr
+    assert solved.exit_code == 0 and "is read as pounds" in solved.stderr
     assert run("check", LOADS, DRIVERS, "plan.json").exit_code == 0
     routes = json.loads((tmp_path / "plan.json").read_text())["routes"]
     assert openpyxl.load_workbook("plan.xlsx")["Routes"].max_row == 1 + len(routes) > 1

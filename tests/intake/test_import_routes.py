@@ -29,9 +29,9 @@ def test_a_preview_tells_what_would_happen_and_stores_nothing(fleet):
 
     assert (report["ok"], report["stored"], report["past"]) == (True, False, None)
     assert (report["loads"]["created"], report["drivers"]["created"]) == (9, 3)
-    assert [sheet["unused_columns"] for sheet in report["sheets"]] == [["Customer"], []]
+    assert [sheet["unused_columns"] for sheet in report["sheets"]] == [[], []]
     assert report["sheets"][0]["sample"][0]["pickup"]["windows"][0][0] == "2030-01-14T07:00:00-08:00"
-    assert "(service_min)" in report["notes"][0]
+    assert any("(service_min)" in note for note in report["notes"])
     assert (revision(fleet), ok(fleet.api.get("/v1/locations"))["items"]) == (0, [])
 
 
@@ -76,7 +76,7 @@ def test_a_rows_status_cancels_the_stored_load_and_removes_the_stored_driver(fle
     assert [job["load"] for job in busy["trucks"][0]["work"]] == ["aboard"]
     assert "not cancelled" in report["notes"][0] and "stays in the fleet" in report["notes"][1]
     assert ok(upload(fleet.api, *files("CXL", "Vacation")))["revision"] == report["revision"] == preview["revision"] + 1
-    assert "until a manager reinstates it" in ok(upload(fleet.api, *files("Open", "Active")))["notes"][0]
+    assert "until reinstated" in ok(upload(fleet.api, *files("Open", "Active")))["notes"][0]
 
 
 def test_a_load_that_is_cancelled_and_booked_again_stays(fleet):
@@ -131,7 +131,7 @@ def test_offers_to_set_the_clock_for_loads_in_the_past(fleet):
 
 def test_a_saved_mapping_belongs_to_its_fleet(fleet, new_fleet):
     mapping, sheet = json.loads((SHEETS / "mapping.json").read_text()), (SHEETS / "own_columns.csv").read_bytes()
-    assert ok(upload(fleet.api, sheet, to="/preview"))["sheets"][0]["missing"] == ["pickup.place", "delivery.place"]
+    assert "Billed" in ok(upload(fleet.api, sheet, to="/preview"))["sheets"][0]["unused_columns"]
 
     ok(fleet.api.put("/v1/imports/mappings/tms", json=mapping))
     ok(upload(fleet.api, sheet, mapping="tms", options='{"late_min": 5}'))

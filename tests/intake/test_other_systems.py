@@ -55,7 +55,7 @@ Weight,Customer Charge,Mode
 def test_reads_the_same_load_from_any_export(text):
     [load] = read(text).loads
 
-    assert [stop.location for stop in load.stops] == ["Joliet, IL", "Dallas, TX"]
+    assert [stop.location.removeprefix("1 Main St, ") for stop in load.stops] == ["Joliet, IL", "Dallas, TX"]
     assert (load.revenue, load.requires, load.quantity, load.delivery.windows) == (1800, ["van"], 1, [])
     assert window(load.pickup)[0].startswith("2030-01-14")
     assert load.id == "7" or load.id.startswith("L-")
@@ -92,7 +92,7 @@ def test_an_earliest_time_with_no_latest_is_not_open_for_ever():
         ("Actual Pickup", "1/14/2030 8:12", "stands for the appointment"),
         ("Date", "1/14/2030", "taken for the pickup's"),
         ("Revenue,FSC", "900,100", 'taken to include "FSC"'),
-        ("Status", "Delivered", "planned like any other"),
+        ("Status", "Delivered", "left out as delivered"),
     ],
 )
 def test_says_what_it_assumed_of_a_doubtful_column(headings, cells, said):

@@ -70,7 +70,7 @@ def test_reads_a_tms_report():
         ("A-7004", 794.1),
     ]
     assert problem.loads[0].pickup.location == "Harbor Foods, Kearny, NJ 07032"
-    assert any('row 7: the load is "Cancelled"' in note for note in draft.notes.listed())
+    assert any('as cancelled: "Cancelled" (1: A-7003)' in note for note in draft.notes.listed())
 
 
 def test_reads_a_row_for_each_stop():
@@ -95,7 +95,6 @@ def test_lists_the_columns_that_it_does_not_use_and_takes_a_mapping():
 
     assert (problem.loads[0].id, problem.loads[0].revenue) == ("1", None)
     assert {column.heading: column.why_unused for column in draft.sheets[0].unused()} == {
-        "Order": '"Load #" is read as id instead',
         "Colour": "not a known heading",
         "Rate": "left out by the mapping",
     }
@@ -152,7 +151,7 @@ def test_an_ambiguous_number_needs_an_option_or_other_numbers_to_settle_it():
 
     assert mistakes(vague)[0].option == "decimal"
     assert read(vague, decimal="point").loads[0].revenue == 1.25
-    assert read(vague + "2;89501;83702;980,50\n").loads[0].revenue == 1250
+    assert read(vague + "2;89501;83702;980,50\n", country="US").loads[0].revenue == 1250
 
 
 def test_a_repeated_column_must_agree_with_itself():
@@ -229,7 +228,7 @@ def test_a_heading_may_name_its_unit():
 
     assert (driver.hours.cycle_left_min, driver.costs.per_distance, driver.end) == (60, 1.609344, None)
     assert driver.capacity["weight"] == pytest.approx(2204.6, abs=0.1)
-    assert 'add "min" to its heading' in mistakes("Driver,Home,Drive Left\nD1,89501,450\n")[0].message
+    assert mistakes("Driver,Home,Drive Left\nD1,89501,450\n")[0].choices[0].label == "minutes"
 
 
 def test_skipping_a_load_also_skips_the_driver_who_is_committed_to_it():

@@ -9,15 +9,19 @@ from typing import Any, get_args
 import click
 
 from haulplan.intake import Reading, ReadOptions, read_problem
-from haulplan.intake.options import ImportOptions, Kind
+from haulplan.intake.options import ImportOptions, Kind, Meaning
 
 _FLAG_TYPES: dict[str, Any] = {
+    "country": str,
+    "depot": str,
+    "day": str,
     "date_order": click.Choice(["mdy", "dmy", "ymd"]),
     "decimal": click.Choice(["point", "comma"]),
     "encoding": str,
     "year": int,
     "timezone": str,
     "distance_unit": click.Choice(["mi", "km"]),
+    "weight_unit": click.Choice(["lb", "kg", "ton", "t"]),
     "rounding": click.Choice(["nearest", "tenths", "none"]),
     "service_min": float,
     "early_min": float,
@@ -60,6 +64,12 @@ def _columns(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> d
     return columns or None
 
 
+def _pairs(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str] | None:
+    if bad := next((text for text in given if "=" not in text), None):
+        raise click.BadParameter(f"{bad!r} should be {option.metavar}")
+    return {name: value for name, _, value in (text.rpartition("=") for text in given)} or None
+
+
 def _engine(_: click.Context, __: click.Parameter, given: str | None) -> tuple[str, str] | None:
     if given is None:
         return None
@@ -80,7 +90,7 @@ def intake_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(command)
     def gathered(*args: Any, mapping: Path | None, roads: tuple[str, str] | None, **kwargs: Any) -> Any:
-        given = {name: kwargs.pop(name) for name in (*_FLAG_TYPES, "columns")}
+        given = {name: kwargs.pop(name) for name in (*_FLAG_TYPES, "columns", "sheets", "statuses")}
         given["skip_bad_rows"] = kwargs.pop("skip_bad_rows") or None
         flags = {name: value for name, value in given.items() if value is not None}
         return command(*args, intake=CommandOptions(flags, mapping, roads), **kwargs)
@@ -99,6 +109,22 @@ def intake_options(command: Callable[..., Any]) -> Callable[..., Any]:
             callback=_columns,
             metavar="HEADING=KIND.FIELD",
             help='What a column holds, as in "Our Ref=loads.id" or "Memo=loads.ignore". May be repeated.',
+        ),
+        click.option(
+            "--sheet",
+            "sheets",
+            multiple=True,
+            callback=_pairs,
+            metavar="NAME=KIND",
+            help="What a file or a sheet holds: loads, drivers, locations, arcs or ignore. May be repeated.",
+        ),
+        click.option(
+            "--status",
+            "statuses",
+            multiple=True,
+            callback=_pairs,
+            metavar="WORD=MEANING",
+            help=f"What a status means: {', '.join(get_args(Meaning))}. May be repeated.",
         ),
         *map(_flag, _FLAG_TYPES),
         click.option("--roads", callback=_engine, metavar="ENGINE=URL", help="Road distances from osrm or valhalla."),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from haulplan.model import Plan, Problem
+from haulplan.replanning.gaps import is_proven
 from haulplan.wording import amount, counted, duration
 
 if TYPE_CHECKING:
@@ -36,7 +37,9 @@ class ProgressLines:
         line = f"{progress.seconds:7.1f} s  {progress.phase:<12}"
         line += "" if cost is None else f"  cost {amount(cost):>13}"
         line += "" if bound is None else f"  bound {amount(bound):>13}"
-        line += f"  gap {max(0, 1 - bound / cost):6.2%}" if cost and bound is not None else ""
+        if cost and bound is not None:
+            gap = max(0, 1 - bound / cost)
+            line += f"  gap {gap:6.2%}" if is_proven(gap) else "  not yet proven"
         click.echo(line.rstrip(), err=True)
 
 
@@ -71,11 +74,13 @@ def _totals(problem: Problem, plan: Plan) -> list[tuple[str, str]]:
     summary, unit = plan.summary, problem.distance_unit
     if summary.lower_bound is None or summary.gap is None:
         proof = "no lower bound was proven"
+    elif not is_proven(summary.gap):
+        proof = "not yet proven: more time may tighten the bound"
     elif summary.gap < 5e-7:
         proof = "proven optimal"
     else:
         proof = f"proven within {math.ceil(1e4 * summary.gap) / 1e4:.2%} of the optimum"
-    if summary.uncovered and summary.gap is not None:
+    if summary.uncovered and is_proven(summary.gap):
         proof += ", among plans that cover as many loads"
     rows = [("Cost", f"{summary.cost:,.2f} ({proof})")]
     if summary.revenue is not None and summary.margin is not None:

@@ -60,7 +60,8 @@ def _columns(draft: Draft) -> list[str]:
     lines = []
     for table in draft.sheets:
         if not table.ignored:
-            lines.append(f"{table.source} holds {table.kind}, under a header in row {table.header_row}:")
+            header = f"under a header in row {table.header_row}" if table.header_row else "with no header"
+            lines.append(f"{table.source} holds {table.kind}, {header}:")
             unused = table.unused()
             for column in table.columns:
                 if column.field or column in unused:

@@ -19,6 +19,7 @@ _WRITTEN = {
 }
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))? ?(?:h|hrs?|hours)?")
 _SPELLED = re.compile(r"(?:pt)?(\d{1,4}) ?h(?:ours?|rs?)?,? ?(\d{1,2}) ?(?:m|mins?|minutes?)?")
+_WITH_DAYS = re.compile(r"(\d)\.(\d\d:\d\d:\d\d)(?:\.\d+)?")  # as .NET writes 2 days and 22 hours: 2.22:00:00
 _EXCEL_DAY_ZERO = datetime(1899, 12, 31)
 
 NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
@@ -27,6 +28,7 @@ NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 MINUTES = {"ms": 1 / 60_000, "s": 1 / 60, "min": 1.0, "h": 60.0, "d": 1440.0}
 KILOMETRES = {"mi": 1.609344, "km": 1.0}
 KILOGRAMS = {"lb": 0.45359237, "klb": 453.59237, "kg": 1.0, "ton": 907.18474, "t": 1000.0}
+KILOGRAMS |= {"g": 0.001, "oz": 0.028349523125, "cwt": 45.359237}
 _UNIT_WORDS = {
     "ms": "ms millis milliseconds",
     "s": "s sec secs seconds",
@@ -35,11 +37,14 @@ _UNIT_WORDS = {
     "d": "d days",
     "mi": "mi mile miles",
     "km": "km kms kilometer kilometers kilometre kilometres",
-    "lb": "lb lbs pound pounds #",
+    "lb": "lb lbs pound pounds lbr #",
     "klb": "k klb klbs",
-    "kg": "kg kgs kilos kilograms",
+    "kg": "kg kgs kilo kilos kilogram kilograms kgm",
+    "g": "g gram grams",
+    "oz": "oz ounces",
+    "cwt": "cwt hundredweight",
     "ton": "ton tons",
-    "t": "t tonne tonnes",
+    "t": "t mt tonne tonnes",
 }
 UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 
@@ -137,6 +142,8 @@ def read_minutes(cell: object, decimal: Decimal | None, unit: str) -> float:
     if isinstance(cell, str):
         if found := _CLOCK.fullmatch(cell.lower().removeprefix("-")):
             return (int(found[1]) * 60 + int(found[2]) + int(found[3] or 0) / 60) * (-1 if cell[0] == "-" else 1)
+        if found := _WITH_DAYS.fullmatch(cell):
+            return int(found[1]) * 1440 + read_minutes(found[2], decimal, unit)
         if found := _SPELLED.fullmatch(cell.lower()):
             return int(found[1]) * 60 + int(found[2])
     try:
@@ -163,8 +170,8 @@ def read_degrees(cell: object) -> float:
 
 def read_flag(cell: object) -> bool:
     word = str(cell).strip().lower()
-    if word in ("y", "yes", "true", "t", "1", "x", "✓", "on"):
+    if word in ("y", "yes", "true", "t", "1", "x", "✓", "on", "ja", "oui", "si", "sí"):
         return True
-    if word in ("n", "no", "false", "f", "0", "off"):
+    if word in ("n", "no", "false", "f", "0", "off", "nein", "non"):
         return False
     raise BadValue("is not yes or no")

@@ -44,6 +44,7 @@ _NO_DATE = re.compile(
     r"|(2049-12-31|12/31/(20)?49)[ T](23|11):59.*"
 )
 _UNTIL = re.compile(r" ?(?:-|to\b|until\b|thru\b|through\b|and\b|/(?= ?\d{4}-)) ?")
+_ONWARD = re.compile(r"(?:(.*) )?(?:after|net|>)(?![a-z]) ?(.+)|(.+?) ?(?:\+|or later|or after|onwards?)")
 _UNREADABLE = "is not a date or a time such as 2030-01-07 14:00, 1/7/2030 2:00 PM or 08:00-15:00"
 
 
@@ -64,6 +65,8 @@ class Span:
 
     start: Moment = Moment()
     end: Moment | None = None
+    is_open_ended: bool = False
+    """Only a start ("after 13:00")."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,8 @@ class DateStyle:
 
 def _prepared(text: str) -> str:
     plain = text.translate(NARROW).lower().replace("\u2013", "-").replace("\u2014", "-").replace("12 noon", "noon")
-    plain = plain.replace("noon", "12:00").replace("midnight", "24:00")
+    plain = re.sub(r"\b(?:not before|no earlier than|any ?time after)\b|^from(?= [\d:]+ ?([ap]m)?$)", "after", plain)
+    plain = plain.replace("not after", "by").replace("noon", "12:00").replace("midnight", "24:00")
     return " ".join(_FILLER.sub(" ", _WEEKDAY.sub(" ", plain)).split())
 
 
@@ -107,9 +111,12 @@ def read_span(cell: object, style: DateStyle) -> Span:
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?|0[.,]\d{3,}|\d{10}(\d{3})?", text) or (isinstance(cell, float) and cell < 1):
         return Span(_serial(float(text.replace(",", "."))))
     text = _prepared(text)
-    if deadline := re.match(r"(?:by|before|nlt|no later than) ", text):
-        end, rest = _moment(text[deadline.end() :], style)
+    if deadline := re.match(r"(?:(.*) )?(?:by|before|nlt|no later than)\b ?(.+)|(?:until|till|<) ?(.+)", text):
+        end, rest = _moment(" ".join(filter(None, deadline.groups())), style)
         span = Span(Moment(end.day), end)
+    elif onward := _ONWARD.fullmatch(text):
+        start, rest = _moment(" ".join(filter(None, onward.groups())), style)
+        span = Span(start, is_open_ended=True)
     else:
         start, rest = _moment(text, style)
         span = Span(start)

@@ -98,7 +98,9 @@ def records_grid(records: list[Any], source: str) -> Grid:
     """A list of JSON objects, as other systems export it, as a table. {"origin": {"city": …}} heads "origin city"."""
     if not all(isinstance(record, dict) for record in records):
         raise refuse(source, "should be a problem document, or a list of objects with one load or driver each")
-    flat = [_flatten(record, "") for record in records]
+    # Motive wraps each record in an object with one key: {"user": {…}}.
+    wrapped = [inner for record in records if len(record) == 1 for inner in record.values() if isinstance(inner, dict)]
+    flat = [_flatten(record, "") for record in (wrapped if len(wrapped) == len(records) else records)]
     headings = list(dict.fromkeys(heading for record in flat for heading in record))
     check_extent(source, len(flat), len(headings))
     rows: list[list[Cell]] = [list(headings), *([record.get(heading, "") for heading in headings] for record in flat)]

@@ -1,37 +1,92 @@
-"""Headings of loads that mean one thing in one system and another in the next. The rest of the sheet decides."""
+"""Headings that mean one thing in one system and another in the next, and unused columns that may matter."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from haulplan.intake.cells.numbers import read_number
-from haulplan.intake.report import BadValue
-from haulplan.intake.sheets.headings import Column
+from haulplan.intake.cells.numbers import KILOGRAMS
+from haulplan.intake.cells.shapes import is_duration
+from haulplan.intake.options import Kind
+from haulplan.intake.sheets.columns import Column, by_field
+from haulplan.intake.sheets.fitting import basis_of, distance_unit_of, holds_times, weight_unit_of
 
-_MOST_PER_MILE = 15
+MOST_PER_MILE = 15
+_EXPENSES = ("toll", "tolls", "profit", "margin", "expense", "expenses", "net", "gallons", "mpg", "cost", "costs")
+_MONEY = ("rate", "pay", "price", "charge", "revenue", "amount", "fee", "fsc", "surcharge", "cost", "usd", "eur", "cpm")
+_LISTED = 6
 
 
-def reconsider(columns: Sequence[Column]) -> None:
-    """Change or explain the fields that a heading alone leaves in doubt. A mapped column is left as it is."""
-    held = {column.field: column for column in columns}
+def reconsider(columns: Sequence[Column], *, is_stop_list: bool) -> None:
+    """Change or explain the fields of loads that a heading alone leaves in doubt. A mapped column is left as it is."""
+    held = by_field(columns)
     for field, column in held.items():
         if column.is_mapped:
             continue
-        if field == "quantity" and "quantity" in column.words:
-            if held.keys() & {"weight", "pallets", "volume"}:
-                column.field = None
-                column.why_unused = 'beside a size it counts pieces. If it counts whole loads, head it "Load Count"'
-            else:
-                column.remark = "is read as a number of whole loads, not of pieces"
-        elif field == "rate" and column.words == ("rate",) and "distance" in held and _is_per_mile(column):
-            if "rate_per_distance" not in held:
+        if field == "quantity" and (column.has("quantity") or is_stop_list):
+            _pieces_or_loads(column, held, is_stop_list)
+        elif field == "fuel_surcharge" and not column.has("surcharge", "fsc", "percent"):
+            _surcharge_or_expense(column, columns, held)
+        elif field == "rate" and column.words == ("rate",) and held.keys().isdisjoint(_RATE_BASES):
+            if "distance" in held and 0 < max(column.figures, default=0) < MOST_PER_MILE:
                 column.field = "rate_per_distance"
                 column.remark = "is too small for a load's pay, and is read as a rate by distance"
-        elif field == "revenue" and "total" not in column.words and "fuel_surcharge" in held and "rate" not in held:
-            column.remark = f'is taken to include "{held["fuel_surcharge"].heading}". To add that, map it to rate'
+        elif field == "priority" and column.figures:
+            column.remark = "is read with higher numbers first. If 1 is the most urgent, write high, normal and low"
+        elif field == "priority":
+            column.remark = "decides which loads are covered first when trucks are short"
+    held = by_field(columns)
+    total, surcharge = held.get("revenue"), held.get("fuel_surcharge")
+    if total and surcharge and "rate" not in held and not (total.is_mapped or total.has("total")):
+        total.remark = f'is taken to include "{surcharge.heading}". To add that, map it to rate'
 
 
-def _is_per_mile(column: Column) -> bool:
-    try:
-        rates = [read_number(cell, "point") for cell in column.samples]
-    except BadValue:
-        return False
-    return 0 < max(rates, default=0) < _MOST_PER_MILE
+_RATE_BASES = ("rate_per_distance", "rate_type")
+
+
+def _pieces_or_loads(column: Column, held: dict[str, Column], is_stop_list: bool) -> None:
+    if held.keys() & {"weight", "pallets", "volume"}:
+        column.set_aside('beside a size it counts pieces. If it counts whole loads, head it "Load Count"')
+    elif is_stop_list:
+        column.field, column.remark = "weight", "is read as each stop's size, in the measure of the trucks' capacity"
+    else:
+        column.remark = "is read as a number of whole loads, not of pieces"
+
+
+def _surcharge_or_expense(column: Column, columns: Sequence[Column], held: dict[str, Column]) -> None:
+    """ "Fuel" is what the customer adds for it on an invoice, and what the truck burns in a dispatcher's accounts."""
+    is_invoice = "rate" in held and (held["rate"].has("linehaul") or column.has("charge"))
+    if not is_invoice or column.has("est", "estimated") or any(c.has(*_EXPENSES) and not c.field for c in columns):
+        column.set_aside("it may be an expense")
+        column.remark = "is read as an expense, and not added to pay. If it is a surcharge, map it to fuel_surcharge"
+
+
+def _resemblance(kind: Kind, column: Column) -> str | None:
+    is_figure = column.mostly("whole", "number")
+    clock_words = ("hours", "hos", "eld", "clock", "clocks", "drive", "duty", "cycle", "shift", "break", "recap")
+    if kind == "drivers" and column.has(*clock_words) and (column.most(is_duration) or column.has("recap")):
+        return "a clock"
+    if holds_times(column) or (is_figure and column.has("time", "date", "window", "appt", "duration", "hours")):
+        return "a time"
+    if is_figure and (column.has("weight", "payload", "capacity", "mass", "gvw") or _weighs(column)):
+        return "a weight"
+    if column.has("uom") or column.most(lambda cell: weight_unit_of(cell) or distance_unit_of(cell)):
+        return "a unit"
+    has_signs = column.most(lambda cell: any(sign in str(cell) for sign in "$€£"))
+    if (is_figure and (has_signs or column.has(*_MONEY))) or (column.has(*_MONEY) and column.most(basis_of)):
+        return "pay"
+    return None
+
+
+def _weighs(column: Column) -> bool:
+    return column.unit in KILOGRAMS or column.most(lambda cell: weight_unit_of(str(cell).lstrip("0123456789., ")))
+
+
+def unused_lookalikes(kind: Kind, columns: Sequence[Column]) -> Iterator[str]:
+    """A warning for each sort of unused column that could change the plan."""
+    alike: dict[str, list[Column]] = {}
+    for column in columns:
+        if not column.field and not column.is_understood and (what := _resemblance(kind, column)):
+            alike.setdefault(what, []).append(column)
+    for what, found in alike.items():
+        listed = ", ".join(column.example for column in found[:_LISTED])
+        more = f" and {len(found) - _LISTED} more" if len(found) > _LISTED else ""
+        look, be = ("look", "are") if found[1:] else ("looks", "is")
+        yield f"{listed}{more} {look} like {what}, and {be} not used"

@@ -1,63 +1,115 @@
-"""Rows to loads. A load is one row, or one row for each of its stops."""
+"""Rows to loads. A load is one row, one row for each of its stops, or one row of a list of stops from a depot."""
 
 import hashlib
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import timedelta
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 from haulplan.intake.cells.equipment import TRAILERS
+from haulplan.intake.files.grid import Cell
+from haulplan.intake.options import Meaning
+from haulplan.intake.report import shown
+from haulplan.intake.sheets.depot import find_depot, is_depot
+from haulplan.intake.sheets.pay import PAY_FIELDS, read_outsource_cost, read_revenue
 from haulplan.intake.sheets.place_book import PlaceBook
-from haulplan.intake.sheets.row import Row, Sheet, filled
-from haulplan.intake.sheets.windows import Window, read_window
+from haulplan.intake.sheets.revision import Revision
+from haulplan.intake.sheets.row import Row, Sheet
+from haulplan.intake.sheets.standings import Standing
+from haulplan.intake.sheets.statuses import CLOSED
+from haulplan.intake.sheets.stops import Stop, StopReader, check_order, is_a_pickup, stop_record
+from haulplan.intake.sheets.weights import most_aboard, read_weight, revise_size
 
 Record = dict[str, Any]
 
-_ARROW = re.compile(r" ?(?:-+>|=+>|→|➔|>+|\|) ?")
-_DASH = re.compile(r" (?:-+|\u2013|\u2014|to|/) |(?<=\b[A-Z]{2})[-\u2013]|(?<=^\d{5})-(?=\d{5}$)", re.IGNORECASE)
-_GONE = re.compile(r"(cancel|void|delet|reject|tonu)(?!.*(request|pending))|(can|canc|cxl|cncl|cnx|v)$", re.IGNORECASE)
-_DONE = re.compile(r"delivered|complete|invoiced|billed|paid|closed|cmp$", re.IGNORECASE)
-_DROP = re.compile(r"d|so$|unload|cons|receiv", re.IGNORECASE)
 _ROLE_ORDER = ("pickup", "stop", "delivery")
+# With a row for each stop, these are each stop's own, and the others are the whole load's.
+_OF_EACH_ROW = ("sequence", "stop_type", "weight", "pallets", "volume", "service", "reference", "notes", "timezone")
+_PRIORITIES = {
+    2: r"urgent|critical|highest|very high|hot|rush|emergency",
+    1: r"high|h|express|expedited?|priority|yes|y|true",
+    0: r"normal|medium|med|m|standard|regular|no|n|false",
+    -1: r"low|l|economy|lowest",
+}
 
 
-@dataclass(frozen=True)
-class _Stop:
-    row: Row
-    location: str | None
-    window: Window | None
-    service_min: float | None
+class LoadReader:
+    """`keeps_history` has loads that are delivered or given away read too, for a fleet to keep on record."""
 
+    def __init__(
+        self, sheet: Sheet, book: PlaceBook, drivers_depots: Callable[[], Collection[str]], *, keeps_history: bool
+    ) -> None:
+        self._sheet, self._book, self._drivers_depots, self._keeps_history = sheet, book, drivers_depots, keeps_history
+        roles = {field.partition(".")[0] for field in sheet.positions if "." in field}
+        self._by_stop = "stop" in roles and not sheet.has("lane", "pickup.place", "pickup.city", "pickup.zip")
+        self._roles = sorted(roles if len(sheet.table.placed) > 1 else roles | {"pickup", "delivery"}, key=_role_order)
+        self._depot: str | None = None
+        self._twins = Counter[str]()
+        self.standings: dict[str, Standing] = {}
+        self.left_out: set[str] = set()
 
-def read_loads(sheet: Sheet, book: PlaceBook) -> Iterator[tuple[Row, Record]]:
-    """Each load with its first row, which holds the mistakes of all its rows."""
-    roles = sorted({field.partition(".")[0] for field in sheet.positions if "." in field}, key=_role_order)
-    by_stop = "stop" in roles and not {"lane", "pickup.place", "pickup.city", "pickup.zip"} & sheet.positions.keys()
-    twins = Counter[str]()
-    for rows in _groups(sheet) if by_stop else ([row] for row in sheet.rows()):
-        first = rows[0]
-        if _GONE.match(status := "cancelled" if first.flag("cancelled") else first.text("status") or ""):
-            first.note(f'the load is "{status}", and was left out', "cancelled loads")
-            if id := first.id("id"):
+    def loads(self) -> Iterator[tuple[Row, Record]]:
+        """Each load with its first row, which holds the mistakes of all its rows."""
+        sheet = self._sheet
+        for rows in _groups(sheet) if self._by_stop else ([row] for row in sheet.rows()):
+            first = rows[0]
+            if sheet.is_stop_list and is_depot(first):
+                continue
+            id, (status, meaning) = first.id("id"), _status(first)
+            if status:
+                sheet.statuses.count(status, meaning, id or f"row {first.number}")
+            is_history = meaning in CLOSED
+            if meaning == "cancelled" and id:
                 sheet.withdrawn[id] = status
-            continue
-        if _DONE.match(status):
-            sheet.notes.add(f"{sheet.table.source}: loads marked as delivered or billed are planned like any other")
-        stops = _stops_in_rows(rows, book) if by_stop else _stops_in_row(first, roles, book)
-        load = _load(first, stops)
+            if meaning in ("cancelled", "on_hold") or (is_history and not self._keeps_history):
+                self.left_out.update(filter(None, [id]))
+                continue
+            load = self._load(rows, id)
+            if meaning not in (None, "open") and "id" in load:
+                hauler = tuple(filter(None, (first.id("driver"), first.id("truck"))))
+                self.standings[load["id"]] = Standing(meaning, status, first, hauler, first.text("carrier"))
+            if is_history and first.mistakes:
+                first.note(f"is history, and is not kept: {first.mistakes[0].detail}", "past loads that are not kept")
+            else:
+                yield first, load
+
+    def _load(self, rows: list[Row], id: str | None) -> Record:
+        row, sheet = rows[0], self._sheet
+        old = sheet.known.get(id or "")
+        if old is None and (missing := sheet.table.missing()):
+            row.blame("id", f"is no known load, and a new one needs a column for {' and '.join(missing)}")
+            return {}
+        load, reader = Revision(row, old), StopReader(self._book, old)
+        if self._by_stop:
+            reader.read_rows(rows)
+        elif sheet.is_stop_list and old is None:
+            reader.read(row, "delivery")
+        else:
+            reader.read_row(row, self._roles)
+        check_order(reader.stops)
+        stops = [stop_record(stop) for stop in reader.stops] or [{}]
+        if sheet.is_stop_list and old is None:
+            self._depot = self._depot or find_depot(sheet, row, self._book, self._drivers_depots)
+            stops.insert(1 if is_a_pickup(row) else 0, {"location": self._depot})
+            load.set("shared", True)
+        load.record |= {"pickup": stops[0], "delivery": stops[-1]}
+        if len(self._roles) > 2 or load.says("lane"):
+            load.set("via", stops[1:-1])
+        _revise(load, rows, reader.stops)
+        return self._identified(row, id, load.record)
+
+    def _identified(self, row: Row, id: str | None, load: Record) -> Record:
+        sheet = self._sheet
         # A load board's reference is optional.
-        if first.cell("id") is None and ("id" not in sheet.positions or "reference" in sheet.words("id")):
+        if row.cell("id") is None and (not sheet.has("id") or "reference" in sheet.words("id")):
             sheet.notes.add(f"{sheet.table.source}: a load with no id gets one from its stops and times")
             digest = hashlib.sha256(json.dumps([load.get(key) for key in ("pickup", "via", "delivery")]).encode())
-            id = "L-" + digest.hexdigest()[:8]
-            twins[id] += 1
-            load["id"] = id if twins[id] == 1 else f"{id}-{twins[id]}"
-        elif first.cell("id") is None:
-            first.blame("id", "is empty, and a load needs an id")
-        yield first, load
+            self._twins[id := "L-" + digest.hexdigest()[:8]] += 1
+            id = id if self._twins[id] == 1 else f"{id}-{self._twins[id]}"
+        elif row.cell("id") is None:
+            row.blame("id", "is empty, and a load needs an id")
+        return {"id": id} | load if id else load
 
 
 def _role_order(role: str) -> tuple[int, int]:
@@ -65,143 +117,116 @@ def _role_order(role: str) -> tuple[int, int]:
     return _ROLE_ORDER.index(name), int(role[len(name) :] or 0)
 
 
+def _status(row: Row) -> tuple[str, Meaning | None]:
+    flagged: tuple[Meaning, ...] = ("cancelled", "delivered")
+    for meaning in flagged:
+        if row.flag(meaning):
+            return f"{row.sheet.heading(meaning)}: {row.cell(meaning)}", meaning
+    status = row.text("status") or ""
+    found = row.sheet.statuses.meaning(status) if status else None
+    has_hauler = found in ("assigned", "dispatched") and (row.cell("driver") or row.cell("truck"))
+    if found in ("assigned", "dispatched") and not has_hauler:
+        return status, "brokered" if row.cell("carrier") else "open"
+    return status, found
+
+
 def _groups(sheet: Sheet) -> list[list[Row]]:
     """Rows by load. One with no id belongs to the load above it."""
     groups: dict[object, list[Row]] = {}
     id: object = None
+    whole = {field: at for field, (at, *_) in sheet.positions.items() if "." not in field and field not in _OF_EACH_ROW}
     for row in sheet.rows():
         id = row.cell("id") or id
         group = groups.setdefault(id, [])
         if group:
             group[0].mistakes += row.mistakes
             row.mistakes = group[0].mistakes
-            # What is said of the whole load may stand on any of its rows.
-            for field, (position, *_) in sheet.positions.items():
-                if "." not in field and field not in ("sequence", "stop_type") and group[0].cell(field) is None:
-                    group[0].cells += [""] * (position + 1 - len(group[0].cells))
-                    group[0].cells[position] = row.cell(field) or ""
+            for field, position in whole.items():
+                _gather(group[0], row, field, position)
         group.append(row)
     return list(groups.values())
 
 
-def _stop(row: Row, role: str, book: PlaceBook, lane_end: str | None = None) -> _Stop:
-    prefix = role + "."
-    location = book.locate(row, prefix, lane_end)
-    # With no place there is no zone. Any will do to find the times' own mistakes.
-    zone = book.zone(row, prefix, location) if location else "UTC"
-    own = row.minutes(prefix + "service")
-    return _Stop(row, location, read_window(row, prefix, zone), row.minutes("service") if own is None else own)
+def _gather(first: Row, row: Row, field: str, position: int) -> None:
+    """What is said of the whole load may stand on any of its rows."""
+    own, other = first.cell(field), row.cell(field)
+    if own is None:
+        first.cells += [""] * (position + 1 - len(first.cells))
+        first.cells[position] = other or ""
+    elif other is not None and other != own and field in (*PAY_FIELDS, "equipment", "status", "outsource_cost"):
+        text = f'"{first.sheet.heading(field)}" is {shown(other)}, but {shown(own)} of row {first.number} is used'
+        row.note(text, "loads whose rows disagree", "warning")
 
 
-def _stops_in_row(row: Row, roles: list[str], book: PlaceBook) -> list[_Stop]:
-    lane = row.text("lane") or ""
-    ends = _ARROW.split(lane) if _ARROW.search(lane) else _DASH.split(lane)
-    if roles == ["pickup", "delivery"] and "lane" not in row.sheet.positions:
-        return [_stop(row, role, book) for role in roles]
-    given = [role for role in roles if book.mentioned(row, role + ".")]
-    if len(ends) > 1 and all(ends):
-        via = [_stop(row, "lane", book, end) for end in ends[1:-1]]
-        via = [_stop(row, role, book) for role in given if role not in ("pickup", "delivery")] or via
-        return [_stop(row, "pickup", book, ends[0]), *via, _stop(row, "delivery", book, ends[-1])]
-    if "lane" in row.sheet.positions and len(given) < 2:
-        row.blame("lane", 'is not a lane such as "Reno, NV -> Boise, ID"' if lane else "is empty")
-        return []
-    # The plain pickup and delivery are required wherever they have columns. Numbered stops may be left empty.
-    required = {"pickup", "delivery"} if {"pickup", "delivery"} & set(roles) else set(roles[:2])
-    return [_stop(row, role, book) for role in roles if role in required or role in given]
+def _revise(load: Revision, rows: list[Row], stops: list[Stop]) -> None:
+    row, sheet = load.row, load.row.sheet
+    for field in ("quantity", "other_driver_cost"):
+        load.take(field, row.number_in)
+    for field in ("shared", "optional"):
+        load.take(field, row.flag)
+    for field in ("goods", "customer"):
+        load.take(field, row.text)
+    for field in ("excluded_drivers", "preferred_drivers"):
+        load.take(field, row.ids)
+    load.take(
+        "notes", lambda field: "; ".join(dict.fromkeys(filter(None, (each.text(field) for each in rows)))) or None
+    )
+    load.take("priority", lambda field: row.coded(field, _priority, "a whole number, high, normal or low") or None)
+    load.take("max_transit", lambda field: row.minutes(field, "h"), "max_transit_min")
+    load.take("outsource_cost", lambda _: read_outsource_cost(row))
+    if sheet.has(*PAY_FIELDS):
+        load.set("revenue", read_revenue(row))
+    if sheet.has("equipment", "requires", "hazmat", "team"):
+        load.set("requires", _requirements(row, load.record.get("requires", [])))
+    revise_size(load, "size")
+    if len(rows) > 1 or sheet.has_sizes_by_stop:
+        load.set("size", load.record.get("size", {}) | _size_of_stops(row, stops, by_row=len(rows) > 1))
+    if sheet.reference_fields:
+        load.set("references", _references(rows, load.record.get("references", {})))
 
 
-def _stops_in_rows(rows: list[Row], book: PlaceBook) -> list[_Stop]:
-    def order(row: Row) -> tuple[float, bool]:
-        return row.number_in("sequence") or 0, bool(_DROP.match(row.text("stop_type") or ""))
-
-    rows = sorted(rows, key=order)
-    if len(rows) < 2:
-        rows[0].blame("id", "has one stop only, and a load needs a pickup and a delivery")
-    elif order(rows[0])[1]:
-        rows[0].blame("stop_type", "is the load's first stop, which must be a pickup")
-    return [_stop(row, "stop", book) for row in rows]
+def _priority(cell: Cell) -> int | None:
+    if re.fullmatch(r"-?\d{1,6}", str(cell)):
+        return int(str(cell))
+    return next((level for level, words in _PRIORITIES.items() if re.fullmatch(words, str(cell).lower())), None)
 
 
-def _check_order(stops: list[_Stop]) -> None:
-    earliest = None
-    for stop in stops:
-        if stop.location and (window := stop.window):
-            if earliest and window.closes and window.closes < earliest:
-                local = earliest.astimezone(window.closes.tzinfo)
-                stop.row.blame(
-                    window.field, f"is before the stop that precedes it ({local:%Y-%m-%d %H:%M} in this stop's time)"
-                )
-            earliest = window.opens or earliest
+def _size_of_stops(row: Row, stops: list[Stop], *, by_row: bool) -> Record:
+    size = {}
+    for measure in ("weight", "pallets", "volume"):
+        read = read_weight if measure == "weight" else Row.number_in
+        amounts = []
+        for stop in stops:
+            own = read(stop.row, f"{stop.role}.{measure}")
+            amounts.append((read(stop.row, measure) if own is None and by_row else own, stop.is_drop))
+        if most := most_aboard(row, measure, amounts):
+            size[measure] = most if by_row else max(most, read(row, measure) or 0)
+    return size
 
 
-def _stop_record(stop: _Stop) -> Record:
-    options, notes = stop.row.sheet.options, stop.row.sheet.notes
-    if stop.service_min is None:
-        notes.add(f"A stop with no service time takes {options.service_min:g} minutes (--service-min)")
-    record = {
-        "location": stop.location,
-        "service_min": options.service_min if stop.service_min is None else stop.service_min,
-    }
-    if stop.window is None:
-        notes.add(f"{stop.row.sheet.table.source}: a stop with no date may be made at any time")
-        return record
-    opens, closes = stop.window.opens, stop.window.closes
-    if stop.window.is_appointment and opens and closes:
-        opens, closes = opens - timedelta(minutes=options.early_min), closes + timedelta(minutes=options.late_min)
-        notes.add(
-            f"An appointment may be kept from {options.early_min:g} minutes early to {options.late_min:g} late "
-            "(--early-min, --late-min)"
-        )
-    return record | {"windows": [[time and time.isoformat() for time in (opens, closes)]]}
+def _references(rows: list[Row], old: Mapping[str, str]) -> dict[str, str]:
+    """By kind, which is the column's heading less its "#" or "No."."""
+    sheet, numbers = rows[0].sheet, dict[str, list[str]]()
+    for field in sheet.reference_fields:
+        for position in sheet.positions[field]:
+            numbers[_kind_of(sheet.table.columns[position].heading)] = []
+        for column, cell in (each for row in rows for each in row.cells_of(field)):
+            numbers[_kind_of(column.heading)].append(str(cell))
+    given = {kind: ", ".join(dict.fromkeys(cells))[:200] for kind, cells in numbers.items()}
+    return {kind: number for kind, number in (dict(old) | given).items() if number}
 
 
-def _revenue(row: Row) -> float | None:
-    total, rate = row.pay("revenue"), row.pay("rate")
-    if total is None and rate is None and (each := row.per_distance("rate_per_distance")) is not None:
-        distance = row.distance("distance")
-        rate = None if distance is None else each * distance
-    if total is not None or rate is None:
-        return total
-    extras = [row.number_in(field) or 0 for field in ("fuel_surcharge", "accessorials")]
-    return round(rate + sum(extras), 6)
+def _kind_of(heading: str) -> str:
+    return re.sub(r"(?i)[ _]*(#|(?<![a-z])(no|nr|num|number|id))\.?\*?$", "", shown(heading)) or shown(heading)
 
 
-def _requirements(row: Row) -> list[str]:
-    names = row.equipment("equipment")
+def _requirements(row: Row, old: list[str]) -> list[str]:
+    sheet, names = row.sheet, row.equipment("equipment")
     trailers = [name for name in names if name in TRAILERS]
     if len(trailers) > 1:
         trailer = "van" if set(trailers) == {"van", "reefer"} else trailers[0]
-        row.sheet.notes.add(
-            f'A load for "{row.text("equipment")}" is given the one trailer {trailer}', "choices of trailer"
-        )
+        text = f'A load for "{row.text("equipment")}" is given the one trailer {trailer}'
+        sheet.notes.guess(text, "choices of trailer")
         names = [name for name in names if name == trailer or name not in trailers]
-    return list(dict.fromkeys([*names, *row.equipment("requires", endorsements=True), *row.flagged("hazmat", "team")]))
-
-
-def _load(row: Row, stops: list[_Stop]) -> Record:
-    _check_order(stops)
-    records = [_stop_record(stop) for stop in stops] or [{}]
-    return filled(
-        id=row.id("id"),
-        pickup=records[0],
-        via=records[1:-1],
-        delivery=records[-1],
-        quantity=row.number_in("quantity"),
-        requires=_requirements(row),
-        shared=row.flag("shared") or None,
-        size=row.size(),
-        goods=row.text("goods"),
-        revenue=_revenue(row),
-        outsource_cost=_outsource_cost(row),
-        optional=row.flag("optional") or None,
-        notes=row.text("notes"),
-    )
-
-
-def _outsource_cost(row: Row) -> float | None:
-    cost = row.pay("outsource_cost")
-    if cost == 0:
-        # Exports put 0 on the loads that the fleet hauled itself. Taken at its word, it would give them all away.
-        row.sheet.notes.add(f"{row.sheet.table.source}: a carrier's price of 0 is read as no offer")
-    return cost or None
+    given = [*names, *row.equipment("requires", endorsements=True), *row.flagged("hazmat", "team")]
+    return list(dict.fromkeys([*given, *sheet.untouched(old, "requires")]))

@@ -1,14 +1,25 @@
 """Rows to locations and arcs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from typing import Any
 
 from haulplan.intake.inline import zone_of
 from haulplan.intake.sheets.place_book import PlaceBook, read_zone
 from haulplan.intake.sheets.row import Row, Sheet, filled
+from haulplan.intake.sheets.spots import Spot, find_spot
+from haulplan.places import miles_between
+from haulplan.places.gazetteer import names_its_country
 
 Record = dict[str, Any]
+
+# The parts of a stored location that an empty cell in these columns takes away.
+_COLUMNS = {
+    "entry_min": ("entry",),
+    "exit_min": ("exit",),
+    "opening_hours": ("opens", "closes"),
+    **{name: (name,) for name in ("name", "max_visits", "area", "address", "phone", "finish_by_closing")},
+}
 
 
 def read_locations(sheet: Sheet, book: PlaceBook) -> Iterator[tuple[Row, Record]]:
@@ -17,8 +28,10 @@ def read_locations(sheet: Sheet, book: PlaceBook) -> Iterator[tuple[Row, Record]
         if row.cell("id") is None and id is None:
             row.blame("id" if "id" in sheet.positions else "name", "is empty, and a location needs an id")
         # A location on a network of arcs needs no place.
-        says_where = any(row.cell(part) is not None for part in ("place", "city", "zip", "lat", "lon", "point"))
-        spot = book.spot(row, "") if says_where else None
+        says_where = any(
+            row.cell(part) is not None for part in ("place", "city", "zip", "lat", "lon", "point", "address")
+        )
+        spot = find_spot(row, "") if says_where else None
         point = {"lat": spot.lat, "lon": spot.lon} if spot else {}
         location = filled(
             id=id,
@@ -29,11 +42,32 @@ def read_locations(sheet: Sheet, book: PlaceBook) -> Iterator[tuple[Row, Record]
             exit_min=row.minutes("exit"),
             max_visits=row.number_in("max_visits"),
             opening_hours=_opening_hours(row),
-            area=row.text("area"),
+            area=row.text("area") or (spot and spot.area),
+            address=_address(row, spot),
+            phone=row.text("phone"),
+            finish_by_closing=row.flag("finish_by_closing") or None,
         )
+        if old := sheet.known.get(id or ""):
+            location = _over(old, location, sheet, spot)
         if id and not row.mistakes:
             book.add(location)
         yield row, location
+
+
+def _over(old: Mapping[str, Any], location: Record, sheet: Sheet, spot: Spot | None) -> Record:
+    """The stored location, changed in what the sheet has columns for. What follows from its place goes if it moves."""
+    said = {key for key, fields in _COLUMNS.items() if sheet.has(*fields)}
+    kept = {key: value for key, value in old.items() if key not in said}
+    stays = spot is None or ("lat" in old and miles_between(old["lat"], old["lon"], spot.lat, spot.lon) < 1)
+    own = {key: kept[key] for key in ("timezone", "area") if stays and key in kept and not sheet.has(key)}
+    return kept | location | own
+
+
+def _address(row: Row, spot: Spot | None) -> str | None:
+    street = row.text("address") or (spot.before if spot else None)
+    if not street and row.cell("city") is not None and "address" in row.sheet.words("place"):
+        street = row.text("place")
+    return f"{street}, {spot.label}" if street and spot and not names_its_country(street) else street or None
 
 
 def _opening_hours(row: Row) -> list[Record]:

@@ -1,26 +1,28 @@
 """One row's cells by field. A cell that cannot be read is recorded and counts as empty, so all are reported at once."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from typing import Any, TypeVar
 
 from haulplan.intake.cells import numbers
-from haulplan.intake.cells.equipment import KNOWN, read_equipment
+from haulplan.intake.cells.equipment import KNOWN, TRAILERS, read_equipment
 from haulplan.intake.cells.times import Span, read_span
 from haulplan.intake.files.grid import Cell
 from haulplan.intake.options import ImportOptions
-from haulplan.intake.report import BadValue, Mistake, Notes, shown
-from haulplan.intake.sheets.headings import Column
+from haulplan.intake.report import BadValue, Level, Mistake, Notes, shown
+from haulplan.intake.sheets.columns import Column
+from haulplan.intake.sheets.fitting import distance_unit_of, is_solo_or_team
+from haulplan.intake.sheets.statuses import StatusCount
 from haulplan.intake.sheets.styles import Style
 from haulplan.intake.sheets.table import Table, is_blank
 from haulplan.intake.sheets.words import Words
+from haulplan.places.countries import is_metric
 
 T = TypeVar("T")
 
 _NO_FIGURE = frozenset(("tbd", "tba", "call", "none"))
-_LUMP_SUMS = {"": 1, "flat": 1, "all in": 1, "k": 1000}
 
 
 class Sheet:
@@ -29,16 +31,31 @@ class Sheet:
     def __init__(self, table: Table, style: Style, options: ImportOptions, distance_unit: str, notes: Notes) -> None:
         self.table, self.style, self.options, self.notes = table, style, options, notes
         self.distance_unit = distance_unit
+        self.country: str | None = None
+        """That of places which name none, where anything shows it."""
+        self.weight_unit = "lb"
+        """That of weights which name none."""
+        self.day: date | None = None
+        """That of times, in a sheet with no dates."""
+        self.known: Mapping[str, Mapping[str, Any]] = {}
+        """By id, the records that its rows update."""
         self.positions: dict[str, list[int]] = {}
         for position, column in enumerate(table.columns):
             if column.field:
                 self.positions.setdefault(column.field, []).append(position)
+        self.is_stop_list = table.is_stop_list
+        self.has_clocks = any(field.endswith(("_left", "_used")) and field != "min_used" for field in self.positions)
+        self.has_lateness = any("late_" in field for field in self.positions)
+        self.has_sizes_by_stop = any(field.endswith((".weight", ".pallets")) for field in self.positions)
+        self.reference_fields = [field for field in self.positions if field.endswith("reference")]
         self.withdrawn: dict[str, str] = {}
         """By id, the status of each load that is cancelled, or each driver who is inactive."""
         self.spans: dict[Cell, Span] = {}
         self.equipment: dict[tuple[str, str], list[str]] = {}
         self.layouts: dict[tuple[str, str], list[int]] = {}
         self.results: dict[tuple[object, ...], Any] = {}
+        self.statuses = StatusCount(table.kind, options.statuses)
+        self._said: set[str] = set()
         self._dates_only: dict[str, bool] = {}
         self._all_match: dict[tuple[str, str], bool] = {}
 
@@ -46,9 +63,9 @@ class Sheet:
         named = [n for n, column in enumerate(self.table.columns, 1) if not column.heading.startswith("(column ")]
         for number, cells in self.table.rows:
             row = Row(self, number, cells, [])
-            if self.table.delimiter and len(cells) > max(named, default=0) and not self._is_used(len(cells) - 1):
+            if self.table.grid.delimiter and len(cells) > max(named, default=0) and not self._is_used(len(cells) - 1):
                 cause = "has more cells than the header, so some are in the wrong column. Quote any cell that holds"
-                row.blame(None, f"{cause} {self.table.delimiter!r}")
+                row.blame(None, f"{cause} {self.table.grid.delimiter!r}")
             yield row
 
     def _is_used(self, position: int) -> bool:
@@ -56,6 +73,39 @@ class Sheet:
 
     def column(self, field: str) -> Column | None:
         return self.table.columns[self.positions[field][0]] if field in self.positions else None
+
+    def has(self, *fields: str) -> bool:
+        return any(field in self.positions for field in fields)
+
+    def untouched(self, capabilities: list[str], others: str) -> list[str]:
+        """The stored capabilities that no column speaks of. `others` is the field of any but trailers."""
+        fields = ("equipment" if name in TRAILERS else name if self.has(name) else others for name in capabilities)
+        has_all = self.has("equipment") and not self.has(others)
+        return [
+            name
+            for name, field in zip(capabilities, fields, strict=True)
+            if not self.has(field) and (name in KNOWN or not has_all)
+        ]
+
+    def ids(self) -> set[str]:
+        rows = (Row(self, number, cells, []) for number, cells in self.table.rows)
+        return set(filter(None, (row.id("id") for row in rows))) if self.has("id") else set()
+
+    def first_day(self, field: str) -> date | None:
+        rows = (Row(self, number, cells, []) for number, cells in self.table.rows) if self.has(field) else ()
+        return min(filter(None, (span.start.day for row in rows if (span := row.span(field)))), default=None)
+
+    def heading(self, field: str) -> str:
+        return shown(column.heading if (column := self.column(field)) else field)
+
+    def is_first(self, topic: str) -> bool:
+        """True once for each topic, so that a guess is shown with one example and not with every row's."""
+        is_new = topic not in self._said
+        self._said.add(topic)
+        return is_new
+
+    def guess(self, text: str) -> None:
+        self.notes.guess(f"{self.table.source}: {text}")
 
     def unit(self, field: str) -> str | None:
         return column.unit if (column := self.column(field)) else None
@@ -112,8 +162,14 @@ class Row:
         if mistake not in self.mistakes:
             self.mistakes.append(mistake)
 
-    def note(self, text: str, topic: str) -> None:
-        self.sheet.notes.add(f"{self.sheet.table.source}, row {self.number}: {text}", topic)
+    def note(self, text: str, topic: str, level: Level = "default") -> None:
+        self.sheet.notes.add(f"{self.sheet.table.source}, row {self.number}: {text}", topic, level)
+
+    def cells_of(self, field: str) -> Iterator[tuple[Column, Cell]]:
+        """Each filled cell of a field that may have several columns."""
+        for at in self.sheet.positions.get(field, ()):
+            if at < len(self.cells) and not is_blank(self.cells[at]):
+                yield self.sheet.table.columns[at], self.cells[at]
 
     def read(self, field: str, reader: Callable[..., T], *arguments: Any) -> T | None:
         if field not in self.sheet.positions or (cell := self.cell(field)) is None:
@@ -140,7 +196,7 @@ class Row:
         return self.read(field, str)
 
     def id(self, field: str) -> str | None:
-        return self.read(field, _read_id)
+        return self.read(field, read_id)
 
     def ids(self, field: str) -> list[str]:
         return [name.strip() for name in re.split(r"[,;|]", self.id(field) or "") if name.strip()]
@@ -148,22 +204,9 @@ class Row:
     def number_in(self, field: str) -> float | None:
         return self.read(field, numbers.read_number, self.sheet.style.decimal)
 
-    def pay(self, field: str) -> float | None:
-        """Money for a load: "$1,800", "1.8k", "1800 all in", or "$2.10/mi" beside a distance."""
-        return self.read(field, self._pay)
-
-    def _pay(self, cell: Cell) -> float:
-        amount, word = numbers.read_quantity(cell, self.sheet.style.decimal)
-        if word in _LUMP_SUMS:
-            return round(amount * _LUMP_SUMS[word], 6)
-        unit = numbers.UNITS.get(word, "")
-        if unit not in numbers.KILOMETRES:
-            raise BadValue("is not an amount of money")
-        if (distance := self.distance("distance")) is None:
-            raise BadValue("is a rate by distance, and its row has no distance")
-        return round(amount * distance * numbers.KILOMETRES[self.sheet.distance_unit] / numbers.KILOMETRES[unit], 6)
-
     def flag(self, field: str) -> bool:
+        if field == "team" and is_solo_or_team(word := self.text(field) or ""):
+            return word.lower() == "team"
         return bool(self.read(field, numbers.read_flag))
 
     def minutes(self, field: str, unit: str = "min") -> float | None:
@@ -176,13 +219,13 @@ class Row:
         )
 
     def distance(self, field: str) -> float | None:
-        units = numbers.KILOMETRES, self._distance_unit(field), self.sheet.distance_unit
+        units = numbers.KILOMETRES, self.unit_of_distance(field), self.sheet.distance_unit
         return self.read(field, numbers.read_measure, self.sheet.style.decimal, *units)
 
     def per_distance(self, field: str) -> float | None:
         """Money for each of the fleet's units of distance."""
         rate, word = self.read(field, numbers.read_quantity, self.sheet.style.decimal) or (None, "")
-        unit = numbers.UNITS.get(word) if word else self._distance_unit(field)
+        unit = numbers.UNITS.get(word) if word else self.unit_of_distance(field)
         if rate is None:
             return None
         if unit not in numbers.KILOMETRES:
@@ -191,17 +234,20 @@ class Row:
         rate /= 100 if self.sheet.unit(field) == "cents" else 1
         return round(rate * numbers.KILOMETRES[self.sheet.distance_unit] / numbers.KILOMETRES[unit], 6)
 
-    def _distance_unit(self, field: str) -> str:
-        named = self.sheet.unit(field) or ""
-        return named if named in numbers.KILOMETRES else self.sheet.options.distance_unit or self.sheet.distance_unit
+    def unit_of_distance(self, field: str) -> str:
+        sheet = self.sheet
+        if (named := sheet.unit(field) or "") in numbers.KILOMETRES:
+            return named
+        if own := self.coded("distance_unit", distance_unit_of, "a unit of distance: mi or km"):
+            return own
+        return sheet.options.distance_unit or ("km" if is_metric(sheet.country) else sheet.distance_unit)
 
-    def size(self) -> dict[str, float]:
-        """Weight is kept in pounds by a fleet that counts miles, and else in kilograms."""
-        wanted = "lb" if self.sheet.distance_unit == "mi" else "kg"
-        named = self.sheet.unit("weight") or ""
-        units = numbers.KILOGRAMS, named if named in numbers.KILOGRAMS else wanted, wanted
-        weight = self.read("weight", numbers.read_measure, self.sheet.style.decimal, *units)
-        return filled(weight=weight, pallets=self.number_in("pallets"), volume=self.number_in("volume"))
+    def coded(self, field: str, meaning: Callable[[Cell], T | None], what: str) -> T | None:
+        """The meaning of a cell that should hold one of a few words."""
+        found = None if field not in self.sheet.positions or (cell := self.cell(field)) is None else [meaning(cell)]
+        if found == [None]:
+            self.blame(field, f"is not {what}")
+        return found[0] if found else None
 
     def span(self, field: str) -> Span | None:
         return self.read(field, self._span)
@@ -234,7 +280,7 @@ def filled(**fields: Any) -> dict[str, Any]:
     return {name: value for name, value in fields.items() if value is not None and value != [] and value != {}}
 
 
-def _read_id(cell: Cell) -> str:
+def read_id(cell: Cell) -> str:
     if isinstance(cell, date | time | timedelta) or re.fullmatch(r"\d([.,]\d+)?[eE]\+\d+", str(cell)):
         raise BadValue(
             "is an id that a spreadsheet has turned into a date or a rounded number. Format the column as text"

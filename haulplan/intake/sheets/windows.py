@@ -1,12 +1,13 @@
 """A stop's window, from whichever of its date, time, start and end columns a row fills."""
 
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta
+from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
 
-from haulplan.intake.cells.times import DAY, Moment, Span, instant
-from haulplan.intake.report import BadValue
-from haulplan.intake.sheets.fields import TIMES
+from haulplan.intake.cells.times import DAY, Moment, Span, instant, read_span
+from haulplan.intake.report import BadValue, shown
 from haulplan.intake.sheets.row import Row
+from haulplan.intake.sheets.shared_fields import TIMES
 
 _TIME_PARTS = tuple(TIMES)
 _END_OF_DAY = DAY - timedelta(seconds=1)
@@ -39,13 +40,16 @@ def _said(row: Row, date_field: str, time_field: str) -> _Said | None:
     if dated and timed:
         start = _over(timed.start, dated.start)
         last_day = dated.end.day if dated.end else None
-        span: Span | None = Span(start, _over(timed.end, Moment(last_day)) if timed.end else dated.end)
+        end = _over(timed.end, Moment(last_day)) if timed.end else dated.end
+        span: Span | None = Span(start, end, timed.is_open_ended)
     else:
         span = dated or timed
     if span is None or span == Span():
         return None
-    if "utc" in (row.sheet.unit(date_field), row.sheet.unit(time_field)):
-        span = Span(_over(span.start, Moment(zone=UTC)), span.end and _over(span.end, Moment(zone=UTC)))
+    columns = filter(None, map(row.sheet.column, (time_field, date_field)))
+    if zone := next(filter(None, (column.zone for column in columns)), None):
+        zoned = Moment(zone=zone)
+        span = replace(span, start=_over(span.start, zoned), end=span.end and _over(span.end, zoned))
     return _Said(span, field)
 
 
@@ -65,16 +69,39 @@ def _instant(row: Row, field: str, moment: Moment, zone: str | None, *, closing:
         return None
     if remark:
         row.sheet.notes.add(remark, "times at a change of the clocks")
+    if zone and (column := row.sheet.column(field)) and column.zone and row.sheet.is_first(f"zone of {field}"):
+        row.sheet.guess(
+            f'"{row.sheet.heading(field)}" is read in the zone of its heading, so {time:%Y-%m-%d %H:%M} is '
+            f"{time.astimezone(ZoneInfo(zone)):%H:%M} in {zone}"
+        )
     return time
 
 
-def read_time(row: Row, field: str, zone: str | None, *, closing: bool = False) -> datetime | None:
-    """One time, from a field and the `_time` field beside it. A bare date is its start, or its end if `closing`."""
+def read_time(
+    row: Row, field: str, zone: str | None, *, closing: bool = False, day: date | None = None
+) -> datetime | None:
+    """One time, from a field and the `_time` field beside it. A bare date is its start, or its end if `closing`.
+
+    `day` is that of a time with no date.
+    """
     said = _said(row, field, f"{field}_time")
     if said is None:
         return None
     moment = _over(said.span.end, Moment(said.span.start.day)) if closing and said.span.end else said.span.start
-    return _instant(row, said.field, moment, zone, closing=closing)
+    return _instant(row, said.field, _over(moment, Moment(day)), zone, closing=closing)
+
+
+def has_dates(row: Row, *fields: str) -> bool:
+    """Whether the columns of these fields hold any date, and not only times of day."""
+    sheet, key = row.sheet, ("has dates", *fields)
+    if key not in sheet.results:
+        columns = filter(None, map(sheet.column, fields))
+        # A whole number may be Excel's count of days, and a column with no cells is no column of times.
+        sheet.results[key] = any(
+            column.shapes["date"] or column.shapes["words"] or any(figure > 2400 for figure in column.figures)
+            for column in columns
+        )
+    return bool(sheet.results[key])
 
 
 def _stands_for_both(row: Row, prefix: str) -> bool:
@@ -86,18 +113,46 @@ def _stands_for_both(row: Row, prefix: str) -> bool:
     return True
 
 
-def read_window(row: Row, prefix: str, zone: str | None) -> Window | None:
-    return row.remembered(prefix, _TIME_PARTS, zone, lambda: _window(row, prefix, zone))
+def read_window(row: Row, prefix: str, zone: str | None, previous: Window | None) -> Window | None:
+    """A stop whose columns have no dates is on the day of the stop before it, of its title, or of its sheet."""
+    earliest = previous and (previous.opens or previous.closes)
+    day = None if has_dates(row, *(prefix + part for part in TIMES)) else _day_of(row, earliest)
+    window = row.remembered(prefix, _TIME_PARTS, f"{zone} {day}", lambda: _window(row, prefix, zone, day))
+    if day and window and earliest and window.closes and window.closes < earliest:
+        day += DAY
+        window = _window(row, prefix, zone, day)
+    if day and window and row.sheet.is_first(f"day of {prefix}"):
+        whose = "the stop before it" if earliest else "its title" if row.number in row.sheet.table.days else None
+        row.sheet.guess(
+            f'"{row.sheet.heading(window.field)}" has no dates, so {shown(row.cell(window.field))} is put on {day}'
+            + (f", going by {whose}" if whose else " (--day)")
+        )
+    return window
 
 
-def _window(row: Row, prefix: str, zone: str | None) -> Window | None:
+def _day_of(row: Row, earliest: datetime | None) -> date | None:
+    if earliest:
+        return earliest.date()
+    if (title := row.sheet.table.days.get(row.number)) is None:
+        return row.sheet.day
+    try:
+        return read_span(title, row.sheet.style.dates).start.day
+    except BadValue as error:
+        row.blame(None, f'has the title "{shown(title)}", which {error}', error.option)
+        return None
+
+
+def _window(row: Row, prefix: str, zone: str | None, given_day: date | None) -> Window | None:
     before = len(row.mistakes)
     when = _said(row, prefix + "date", prefix + "time")
     early, late = (_said(row, prefix + end, f"{prefix}{end}_time") for end in ("opens", "closes"))
     first = early or when or late
     if first is None or len(row.mistakes) > before:
         return None
-    day = next(filter(None, (said.span.start.day for said in (early, when, late) if said)), None)
+    day = next(filter(None, (said.span.start.day for said in (early, when, late) if said)), given_day)
+    if first.span.is_open_ended and not late:
+        time = _instant(row, first.field, _over(first.span.start, Moment(day)), zone, closing=False)
+        return Window(time, None, first.field) if time else None
     if when and when.span.start.clock is not None and when.span.end is None and not late:
         # An appointment that is set outranks the time from which the freight is ready.
         time = _instant(row, when.field, _over(when.span.start, Moment(day)), zone, closing=False)

@@ -48,11 +48,47 @@ _SPELLINGS = {
     "amount": "amt",
     "total": "tot",
     "customer": "cust",
+    "phone": "tel telephone",
+    "percent": "% pct percentage",
+    "unit": "units",
+    "volume": "cbm cuft cubic m3 ft3 liters litres gallons",
+    "left": "remaining remain rem",
 }
-_SAME = {spelling: word for word, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+# The commonest headings in German, French, Spanish and Dutch.
+_TRANSLATIONS = {
+    "origin": "von origen origine herkomst ladeort beladeort abholort",
+    "destination": "nach destino ziel bestemming entladeort lieferort zielort",
+    "pickup": "abholung enlèvement chargement recogida",
+    "delivery": "lieferung livraison entrega",
+    "pickup date": "ladedatum abholdatum",
+    "delivery date": "lieferdatum entladedatum",
+    "order": "auftrag commande pedido",
+    "id": "nummer numero número",
+    "date": "datum fecha",
+    "city": "ort stadt ville ciudad plaats",
+    "postcode": "plz postleitzahl cp",
+    "address": "adresse direccion dirección adres",
+    "street": "strasse straße rue calle straat",
+    "country": "land pays pais país",
+    "weight": "gewicht poids peso",
+    "price": "preis prix precio prijs",
+    "customer": "kunde cliente klant",
+    "driver": "fahrer chauffeur conductor",
+    "truck": "lkw fahrzeug camion camión",
+    "location": "standort ubicacion ubicación",
+    "capacity": "nutzlast capacidad capacité",
+}
+# Words that only ELDs' headings run together, and so no field lists.
+_CLOCK_WORDS = "drive driven shift cycle break duty left used worked until today clock hos on"
+_SAME = {
+    spelling: word
+    for word, spellings in (*_SPELLINGS.items(), *_TRANSLATIONS.items())
+    for spelling in spellings.split()
+}
 _JOINED = re.compile(r"\b(pick)\W?up|\b(drop)\W?off|\b(line)\W?(haul)|\b(p)/(u)\b")
 # The 2 of "Pickup Address 2" is a line of the address, not a second pickup.
 _ADDRESS_LINE = re.compile(r"(addr(?:ess)?) ?(?:line)? ?([123])$")
+_FROM_OR_TO = re.compile(r"(date|time) ([ft])$")
 _LONGEST_RUN = 40
 
 
@@ -62,23 +98,24 @@ def words_of(heading: str) -> Words:
     spaced = _JOINED.sub(lambda found: "".join(filter(None, found.groups())), spaced.replace("$/", " per "))
     spaced = _ADDRESS_LINE.sub(lambda found: "address" if found[2] == "1" else "suite", spaced)
     spaced = spaced.replace("shipment date", "ship date")
-    found = re.findall(r"zip[35]|[^\W\d]+|[0-9]+|#", spaced)
+    spaced = _FROM_OR_TO.sub(lambda found: found[1] + (" from" if found[2] == "f" else " to"), spaced)
+    found = re.findall(r"zip[35]|\b(?:m|ft)3|[^\W\d]+|[0-9]+|[#%]", spaced.replace("³", "3"))
     apart = (word for each in found for word in _apart(each) or [each])
     return tuple(sorted(word for each in apart for word in _SAME.get(each, each).split()))
 
 
 @cache
-def _vocabulary() -> frozenset[str]:
+def vocabulary() -> frozenset[str]:
     roles = [role for kind in ROLES.values() for role in kind.values()]
     fields = [field for group in (*FIELDS.values(), *(parts for parts, _ in roles)) for field in group.values()]
-    texts = [*(field.headings for field in fields), *(headings for _, headings in roles), *_SAME]
+    texts = [*(field.headings for field in fields), *(headings for _, headings in roles), *_SAME, _CLOCK_WORDS]
     return frozenset(re.findall(r"\w+", " ".join(texts)))
 
 
 @lru_cache(maxsize=10_000)
 def _apart(run: str) -> Words:
     """The known words that a database has run together, as in "totalcharge"; none if it is not made of them."""
-    known = _vocabulary()
+    known = vocabulary()
     if run in known:
         return (run,)
     # Shorter words than these turn up inside any other.

@@ -88,10 +88,10 @@ def import_files(caller: Dispatcher, upload: UploadForm) -> ImportReport:
     if not report.ok:
         more = f" (and {len(draft.mistakes) - 1:,} more)" if len(draft.mistakes) > 1 else ""
         errors = [
-            FieldError(detail=printable(without_flags(str(each))), pointer="#/files")
+            FieldError(detail=printable(without_flags(each.with_options())), pointer="#/files")
             for each in draft.mistakes[:MOST_LISTED]
         ]
-        hint = " To leave bad rows out, send skip_bad_rows." if draft.advice() else ""
+        hint = " To leave bad rows out, send skip_bad_rows." if "--skip-bad-rows" in (draft.advice() or "") else ""
         raise ApiError(422, f"Nothing was imported. {errors[0].detail}{more}.{hint}", errors)
     return report
 

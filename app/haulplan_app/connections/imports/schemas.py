@@ -12,6 +12,15 @@ from haulplan_app.plumbing.schemas import Answer, Written
 Message = Annotated[str, AfterValidator(without_flags)]
 
 
+class ImportChoice(Answer):
+    """One answer to a question."""
+
+    label: str = Field(examples=["hours used"])
+    options: dict[str, Any] = Field(
+        description="To merge into `options`.", examples=[{"columns": {"drivers": {"Drive": "drive_used"}}}]
+    )
+
+
 class ImportMistake(Answer):
     """One thing wrong, and where."""
 
@@ -24,6 +33,7 @@ class ImportMistake(Answer):
     option: str | None = Field(
         description="The option that settles it, if it is an ambiguity.", examples=["date_order"]
     )
+    choices: list[ImportChoice] = Field(description="The likely answers, if it is a question.")
 
 
 class ColumnReport(Answer):
@@ -36,7 +46,7 @@ class ColumnReport(Answer):
 class SheetReport(Answer):
     source: str = Field(description="The key to use in the `sheets` option.")
     kind: Kind
-    header_row: int
+    header_row: int = Field(description="0 if the sheet has no header.")
     rows: int = Field(description="Below the header, less empty rows and totals.")
     ignored: str | None = Field(description="Why the sheet is not read, if it is not.")
     missing: list[str] = Field(description="Required fields that no column holds.")
@@ -62,11 +72,16 @@ class ImportReport(Written):
     loads: Tally
     cancelled_loads: list[str] = Field(description="Stored loads whose rows say that they are cancelled.")
     removed_drivers: list[str] = Field(description="Stored drivers whose rows say that they are inactive.")
+    closed_loads: dict[str, list[str]] = Field(
+        description="By status, the loads that rows newly call `delivered`, `brokered` or `declined`."
+    )
     sheets: list[SheetReport]
     errors: list[ImportMistake] = Field(description="All that stops the import, up to 10,000.")
     skipped: list[ImportMistake] = Field(description="Why rows are left out under `skip_bad_rows`, up to 10,000.")
     bad_rows: int = Field(description="How many rows have mistakes, whether they stop the import or are skipped.")
     notes: list[Message] = Field(description="What is assumed, and which option changes it.")
+    guesses: list[Message] = Field(description="Those of `notes` that say how something doubtful was read.")
+    warnings: list[Message] = Field(description="Those of `notes` that say that the plan may not be what was meant.")
     past: PastLoads | None = Field(description="Null unless some loads lie in the past.")
     clock_set_to: datetime | None
 

@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 
 from haulplan.intake.draft import Draft
 from haulplan.intake.report import Notes, shown
-from haulplan_app.fleet.records import deleting
+from haulplan.intake.sheets.statuses import CLOSED
+from haulplan_app.fleet.records import closing, deleting
 from haulplan_app.fleet.records.ledger import Ledger
+from haulplan_app.plumbing.errors import ApiError
 from haulplan_app.plumbing.events.writing import Write
 
 
@@ -13,6 +15,7 @@ from haulplan_app.plumbing.events.writing import Write
 class Withdrawn:
     loads: list[str] = field(default_factory=list)
     drivers: list[str] = field(default_factory=list)
+    closed: dict[str, list[str]] = field(default_factory=dict)
     notes: Notes = field(default_factory=Notes)
 
 
@@ -24,7 +27,7 @@ def withdraw(change: Write, draft: Draft) -> Withdrawn:
         if load.status == "delivered" or any(unit.status == "picked_up" for unit in units):
             done.notes.add(f'Load "{shown(id)}" has been picked up, so it is not cancelled', "loads picked up")
         elif load.status != "cancelled":
-            deleting.cancel(change, ledger, load, f'Imported as "{shown(draft.withdrawn["loads"][id])}"')
+            closing.cancel(change, ledger, load, f'Imported as "{shown(draft.withdrawn["loads"][id])}"')
             done.loads.append(id)
     if done.loads:
         ledger.save(change.next_revision)
@@ -35,10 +38,30 @@ def withdraw(change: Write, draft: Draft) -> Withdrawn:
         else:
             deleting.delete(change, Ledger(change.session, change.fleet_id), "drivers", id)
             done.drivers.append(id)
-
-    open_ids = {entry.record["id"] for entry in draft.entries["loads"] if entry.row}
-    for load in ledger.loads.where("state->>'status' = 'cancelled'") if open_ids else ():
-        if load.id in open_ids:
-            text = f'Load "{shown(load.id)}" was cancelled earlier, and stays so until a manager reinstates it'
-            done.notes.add(text, "loads cancelled earlier")
     return done
+
+
+def close(change: Write, draft: Draft, done: Withdrawn) -> None:
+    """Once the loads are stored, make history of those that the files call delivered, brokered or declined."""
+    ledger = Ledger(change.session, change.fleet_id)
+    standings = {id: standing for id, standing in draft.standings.items() if standing.meaning in CLOSED}
+    for id, load in ledger.loads.among(standings).items():
+        standing, was = standings[id], load.status
+        reason = f'Imported as "{shown(standing.status)}"'
+        try:
+            if standing.meaning == "delivered":
+                closing.deliver(change, ledger, load, standing.driver)
+            elif standing.meaning == "declined":
+                closing.decline(change, ledger, load, reason)
+            elif any(unit.status == "picked_up" for unit in load.state.open_units):
+                raise ApiError(409, "It has been picked up.")
+            else:
+                reason_if_new = None if was == "brokered" else reason
+                closing.broker(change, ledger, load, standing.carrier, load.record.outsource_cost, reason_if_new)
+        except ApiError as clash:
+            done.notes.add(
+                f'Load "{shown(id)}" is not marked as {standing.meaning}. {clash.detail}', "statuses refused"
+            )
+        if load.status != was:
+            done.closed.setdefault(standing.meaning, []).append(id)
+    ledger.save(change.next_revision)
