@@ -321,3 +321,35 @@ def test_a_driver_who_is_late_for_the_weekend_goes_home_and_takes_no_more_loads(
     ok(scene.api.patch("/v1/drivers/D1", json={"available_until": None}))
     assert [(each["to"], each["end"]) for each in scene.plan()["routes"][0]["activities"]] == [("A", at(15))]
     assert [each["minutes"] for each in flags(scene, "late_home")] == [6 * 60]
+
+
+def test_a_load_that_keeps_a_driver_from_time_off_is_still_planned_and_flagged(fleet):
+    weekend = [{"from": at(3), "to": at(60), "location": "A"}]
+    scene = Scene(fleet, [driver(start="D", home="A", aboard=["L1"], time_off=weekend)], [load(lane="AD")])
+    assert scene.plan()["routes"][0]["activities"][-1]["to"] == "A"
+    assert [each["driver"] for each in flags(scene, "late_home")] == ["D1"]
+
+
+@pytest.mark.parametrize(("start", "aboard"), [("A", ["L1"]), ("D", None)])
+def test_a_check_call_from_beyond_the_pickup_does_not_send_the_truck_back(fleet, start, aboard):
+    """From D, the truck is at C on its way to the pickup."""
+    scene = Scene(fleet, [driver(start=start, committed=["L1"])], [load(lane="AD")])
+    say(scene, 4, location="C")
+    assert scene.planned("drivers")["D1"].get("aboard") == aboard
+
+
+def test_positions_alone_show_a_load_hauled_until_a_report_says_otherwise(fleet):
+    scene = Scene(fleet, [driver(start="B", committed=["L1"])], [load(lane="AC")])
+    for hour, place in ((2, "A"), (5, "B"), (7, "C"), (10, "D")):
+        say(scene, hour, location=place)
+    assert (scene.planned("loads"), scene.get("loads/L1")["status"]) == ({}, "committed")
+    scene.set_clock(12)
+    ok(scene.report("L1", "delivery", "arrived", 12))
+    assert scene.planned("drivers")["D1"]["aboard"] == ["L1"]
+
+
+def test_a_truck_at_its_next_pickup_has_delivered_the_load_before(fleet):
+    scene = Scene(fleet, [driver(aboard=["L1"], committed=["L2"])], [load(), load("L2", "CD")])
+    scene.set_clock(5)
+    ok(scene.report("L2", "pickup", "arrived", 5))
+    assert (list(scene.planned("loads")), scene.plan()["summary"]["late_min"]) == (["L2"], 0)

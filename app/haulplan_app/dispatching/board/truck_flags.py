@@ -1,10 +1,10 @@
 """What needs attention about trucks and the loads that they hold."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from haulplan.model import Activity, Load, Plan, Route
+from haulplan.model import Activity, Driver, Load, Plan, Route, TimeOff
 from haulplan.wording import duration
 from haulplan_app.dispatching.board.flags import Flag, FlagKind
 from haulplan_app.fleet.records.trucks import OutOfService
@@ -24,6 +24,7 @@ def truck_flags(snapshot: Snapshot, plan: Plan | None, now: datetime) -> Iterato
     routes = {route.driver: route for route in plan.routes} if plan else {}
     held = {name for each in snapshot.standings.values() for name in each.driver.held}
     loads = {load.id: load for load in snapshot.problem.loads if load.id in held} if routes and held else {}
+    time_off = {each.id: each.time_off for each in snapshot.problem.drivers if each.time_off}
     for name, standing in snapshot.standings.items():
         truck, route = _Truck(snapshot, standing, now), routes.get(name) if standing.is_planned else None
         if standing.truck.out_of_service:
@@ -33,7 +34,7 @@ def truck_flags(snapshot: Snapshot, plan: Plan | None, now: datetime) -> Iterato
         if route:
             yield from truck.stops(route, loads)
         if plan:
-            yield from truck.home_time(route)
+            yield from truck.home_time(route, time_off.get(name, ()))
 
 
 def _lasting(span: timedelta) -> str:
@@ -112,12 +113,15 @@ class _Truck:
                     yield self.flag("at_risk", message, stop.start, stop.load, minutes=spare / MINUTE)
             docks += stop.load is not None
 
-    def home_time(self, route: Route | None) -> Iterator[Flag]:
+    def home_time(self, route: Route | None, time_off: Sequence[TimeOff]) -> Iterator[Flag]:
         driver, due = self.driver, self.standing.due_home
         if route:
             if due and (end := route.activities[-1].end) > due:
                 message = f"{self.called} will finish {_lasting(end - due)} after the time to be home."
                 yield self.flag("late_home", message, end, minutes=(end - due) / MINUTE)
+            elif missed := next((each for each in time_off if _misses(route, driver, each)), None):
+                message = f"{self.called} will not be at {self.place(missed.location)} when its time off begins."
+                yield self.flag("late_home", message, missed.span[0])
         elif driver.end not in (None, driver.start) and not driver.held and self._is_worth_telling:
             message = (
                 f"{self.called} has no tour and is at {self.place(driver.start)}; home is {self.place(driver.end)}."
@@ -128,6 +132,22 @@ class _Truck:
     def _is_worth_telling(self) -> bool:
         """A repeated shift that is over, and was never worked, left nobody anywhere."""
         return self.standing.is_planned or self.stored.shift == self.standing.book.owner
+
+
+def _misses(route: Route, driver: Driver, time_off: TimeOff) -> bool:
+    """Whether the route is under way, and somewhere else, as time off that has a location begins."""
+    begins = time_off.span[0]
+    if time_off.location is None or not driver.available_from < begins < route.activities[-1].end:
+        return False
+    drives = [each for each in route.activities if each.type == "drive"]
+    last = next((each for each in reversed(drives) if each.start < begins), None)
+    if last is None:
+        return driver.start != time_off.location
+    following = next((each for each in drives if each.start >= begins), None)
+    is_mid_leg = last.end > begins or (
+        following is not None and (following.from_, following.to) == (last.from_, last.to)
+    )
+    return is_mid_leg or last.to != time_off.location
 
 
 def _to_spare(activity: Activity, load: Load) -> timedelta:

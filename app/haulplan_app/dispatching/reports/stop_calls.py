@@ -9,7 +9,7 @@ from haulplan_app.fleet.records import holding
 from haulplan_app.fleet.records.ledger import Ledger, LoadEntry
 from haulplan_app.fleet.records.state import Call, Unit
 from haulplan_app.fleet.records.trucks import AtStop, Position
-from haulplan_app.planning.tracking import positions, stops
+from haulplan_app.planning.tracking import passing, positions, stops
 from haulplan_app.planning.tracking.logbook import MINUTE
 from haulplan_app.plumbing.errors import ApiError, invalid_field
 from haulplan_app.plumbing.events.schemas import EventType
@@ -104,6 +104,7 @@ def _arrive(subject: Subject, load: LoadEntry, unit: Unit, call: Call, position:
     truck, at = subject.truck, position.at
     _come_to(subject, call, position, at)
     holding.advance(subject.ledger, load, unit, call.stop)  # to be at a stop is to have left those before it
+    passing.note_arrival(subject.work(), unit.name, at)
     location, by_road = subject.locate(call.location), call.came_from is not None
     stop = stops.reached(load.record, call.stop, location, at, by_road=by_road, aboard=len(truck.aboard))
     here = positions.located(truck.position, subject.book.shift.start, subject.locate)

@@ -8,8 +8,9 @@ from haulplan_app.fleet.records import holding
 from haulplan_app.fleet.records.ledger import DriverEntry, Ledger
 from haulplan_app.fleet.records.trucks import Position, Truck
 from haulplan_app.fleet.terms import Terms, terms_of
-from haulplan_app.planning.tracking import positions
+from haulplan_app.planning.tracking import passing, positions
 from haulplan_app.planning.tracking.logbook import Logbook, shifts_of
+from haulplan_app.planning.tracking.passing import Carried, Sighting
 from haulplan_app.plumbing.errors import ApiError, invalid_field
 from haulplan_app.plumbing.events.writing import Write
 
@@ -62,4 +63,21 @@ class Subject:
 
     def place(self, position: Position, stopped_at: datetime, *, is_stop: bool = False) -> None:
         positions.end_tour_at_home(self.book, self.locate, position.at)
+        last, start = self.truck.position, self.book.shift.start
+        before = Sighting(
+            positions.located(last, start, self.locate), last.since if last else self.book.shift.available_from
+        )
         positions.place(self.book, self.terms, self.locate, position, stopped_at, is_stop=is_stop)
+        is_doubtful = self.truck.doubt is not None and self.truck.doubt.at == position.at
+        if self.truck.position is position and self.truck.work and not (is_stop or is_doubtful):
+            now = Sighting(positions.located(position, start, self.locate), position.at)
+            passing.note_passing(self.work(), self.terms, self.locate, before, now)
+
+    def work(self) -> list[Carried]:
+        """In the order of hauling, without what is merely reserved."""
+        jobs = sorted(
+            (job for job in self.truck.work if job.aboard or not job.reserved), key=lambda job: not job.aboard
+        )
+        loads = self.ledger.loads.among(job.load for job in jobs)
+        done = {unit.name: unit.stops_done for load in loads.values() for unit in load.state.units}
+        return [Carried(job, loads[job.load].record, done[job.unit]) for job in jobs]

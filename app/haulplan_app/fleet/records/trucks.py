@@ -14,6 +14,21 @@ Detail = Literal["sleeper", "yard_move", "personal_conveyance", "at_stop"]
 DAY_OFF = timedelta(hours=24)  # the shortest weekly rest
 
 
+class Approach(Answer):
+    """The nearest that a truck has been seen to its next stop."""
+
+    stop: int
+    miles: float
+    earliest: datetime = Field(description="The soonest that it could have got to the stop from there.")
+
+
+class Passed(Answer):
+    """Stops that the truck's positions show it to have left behind, though nobody has reported them."""
+
+    stops: int = Field(description="How many of the load's, from its pickup on.")
+    at: datetime
+
+
 class Job(Answer):
     """A unit that a truck holds."""
 
@@ -22,6 +37,8 @@ class Job(Answer):
     aboard: bool = False
     reserved: bool = Field(False, description="Stays with the truck, at any place in its route.")
     accepted_at: datetime | None = None
+    approach: Approach | None = None
+    passed: Passed | None = None
 
 
 class DutyChange(Answer):

@@ -9,7 +9,7 @@ from haulplan.model import Load
 from haulplan_app.fleet.records.ledger import LoadEntry
 from haulplan_app.fleet.records.state import Call, Unit
 from haulplan_app.planning.snapshot.places import Places, Spot
-from haulplan_app.planning.tracking.logbook import Logbook
+from haulplan_app.planning.tracking.logbook import MINUTE, Logbook
 from haulplan_app.planning.tracking.positions import count_stop
 
 
@@ -47,8 +47,14 @@ class Course:
             entry = loads[job.load]
             held[job.unit] = Held(entry.record, next(unit for unit in entry.state.units if unit.name == job.unit))
         course = cls(book, held, Spot(places.known[book.shift.start]))
+        origin = truck.leg.origin if truck.leg else None
+        for job in [*book.truck.work]:
+            while job.passed and (each := held.get(job.unit)) and each.unit.stops_done < job.passed.stops:
+                stop = each.load.stops[each.unit.stops_done]
+                origin = each.arrival.location if each.arrival else stop.locations[0]
+                began_at = job.passed.at - stop.service_min * MINUTE
+                course.assumed.append(course.make_stop(job.unit, origin, began_at, job.passed.at))
         if truck.position:
-            origin = truck.leg.origin if truck.leg else None
             destination = course.next_place() or book.shift.end
             course.spot = places.spot(truck.position, origin, destination, moving=truck.is_at_the_wheel) or course.spot
         return course

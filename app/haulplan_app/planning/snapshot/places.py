@@ -15,11 +15,10 @@ from haulplan_app.fleet.records.trucks import Position
 from haulplan_app.fleet.terms import Terms
 from haulplan_app.planning.snapshot import travel
 from haulplan_app.planning.snapshot.travel import OnLeg
-from haulplan_app.planning.tracking.positions import estimate, is_within, miles_apart
+from haulplan_app.planning.tracking.positions import estimate, is_on_the_way, is_within, miles_apart
 from haulplan_app.planning.tracking.positions import point as point
 
 AT_A_LOCATION_MILES = 0.1
-MOST_DETOUR = 1.3  # times a leg as the crow flies: a truck further out of its way is not on it
 MOST_IN_A_MATRIX = 1000  # locations: a larger matrix is too slow to copy for the sake of the trucks between them
 
 
@@ -64,10 +63,9 @@ class Places:
             return Spot(nearest)
         if self.terms.model.travel.by_great_circle:
             return Spot(self.known.get(here.id) or (_under_bans(here, first) if first else here))
-        if first and last and self._takes_legs:
-            done, left, whole = (miles_apart(*pair) or 0 for pair in ((first, here), (here, last), (first, last)))
-            if done and left and done + left <= MOST_DETOUR * whole and self.leg(first, last):
-                return self._on_leg(OnLeg(first.id, last.id, done / (done + left)))
+        if first and last and self._takes_legs and is_on_the_way(first, here, last) and self.leg(first, last):
+            done, left = (miles_apart(here, end) or 0 for end in (first, last))
+            return self._on_leg(OnLeg(first.id, last.id, done / (done + left)))
         return Spot(found) if (found := self.of(position)) else None
 
     def _nearest(self, lat: float, lon: float) -> Location | None:

@@ -11,7 +11,6 @@ from haulplan_app.fleet.records.trucks import Balance, DutyChange, Hold
 from haulplan_app.planning.snapshot.course import Course
 from haulplan_app.planning.snapshot.learning import Learned
 from haulplan_app.planning.snapshot.places import Places
-from haulplan_app.planning.tracking import stops
 from haulplan_app.planning.tracking.following import steps
 from haulplan_app.planning.tracking.logbook import MINUTE
 from haulplan_app.planning.tracking.positions import count_distance
@@ -25,7 +24,6 @@ Timetable = Callable[[Course, datetime], Route | None]
 def reckon(course: Course, until: datetime, places: Places, learned: Learned, timetable: Timetable) -> None:
     """Move the course on. Whatever was reported after the position holds from its own time."""
     book, truck = course.book, course.book.truck
-    _make_the_stops_left_behind(course, places)
     until = min(until, truck.out_of_service.since) if truck.out_of_service else until
     if (placed_at := book.placed_at()) is None or placed_at >= until or course.stops_reached():
         return
@@ -61,21 +59,6 @@ def reckon(course: Course, until: datetime, places: Places, learned: Learned, ti
     hear(None)
     is_news = course.spot != spot or len(course.assumed) > made or bool(course.stops_reached())
     course.has_moved |= is_news and (until - placed_at > FRESH or len(course.assumed) > made or not truck.position)
-
-
-def _make_the_stops_left_behind(course: Course, places: Places) -> None:
-    """A truck that was at a stop once it had opened, and has since been placed far away, has made it."""
-    position, truck = course.book.truck.position, course.book.truck
-    for name, each in list(course.held.items()):
-        call = each.arrival
-        if position and call and call.arrived_at and call.location != course.spot.location.id:
-            site = places.locate(call.location)
-            opens_at = stops.reached(each.load, call.stop, site, call.arrived_at, by_road=False, aboard=0).opens_at
-            ends_at = opens_at + each.load.stops[call.stop].service_min * MINUTE
-            way = places.way(course.spot, site)
-            fits = each.unit.stops_done > 0 or each.load.shared or not truck.aboard
-            if fits and way and ends_at + timedelta(seconds=way[0] / 2) <= position.since:
-                course.assumed.append(course.make_stop(name, call.location, opens_at, ends_at))
 
 
 def _later_words(course: Course, placed_at: datetime) -> list[DutyChange]:

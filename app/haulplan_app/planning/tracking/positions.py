@@ -4,9 +4,8 @@ from datetime import datetime, timedelta
 
 from haulplan.check.atlas import Length
 from haulplan.model import Location
-from haulplan.model.reach import EARTH_RADIUS
+from haulplan.model.reach import EARTH_RADIUS, great_circle
 from haulplan.model.recurrence import time_off_between
-from haulplan.places import miles_between
 from haulplan.wording import amount, duration
 from haulplan_app.fleet.records.trucks import DAY_OFF, Doubt, Leg, Position, Trip, Truck
 from haulplan_app.fleet.terms import Terms
@@ -14,6 +13,7 @@ from haulplan_app.planning.tracking.logbook import Locate, Logbook
 
 DRIFT_MILES = 0.2  # a parked truck's position wanders by less than this
 NEARBY_MILES = 25  # a place that was found by its town may lie this far from its door
+MOST_DETOUR = 1.3  # times a leg as the crow flies: a truck further out of its way is not on it
 FASTEST_MPH = 90
 DOUBT_LASTS = timedelta(hours=2)
 _NOWHERE = Location(id="@")  # copying a record is many times quicker than making one
@@ -27,13 +27,18 @@ def point(lat: float, lon: float) -> Location:
 
 def miles_apart(one: Location, other: Location) -> float | None:
     """As the crow flies; None without coordinates."""
-    if one.lat is None or one.lon is None or other.lat is None or other.lon is None:
+    if one.lat is None or other.lat is None:
         return 0 if one.id == other.id else None
-    return miles_between(one.lat, one.lon, other.lat, other.lon)
+    return great_circle(one, other, "mi")
 
 
 def is_within(miles: float, one: Location, other: Location) -> bool:
     return (apart := miles_apart(one, other)) is not None and apart <= miles
+
+
+def is_on_the_way(origin: Location, here: Location, destination: Location) -> bool:
+    done, left, whole = (miles_apart(*pair) for pair in ((origin, here), (here, destination), (origin, destination)))
+    return bool(done and whole and left is not None and done + left <= MOST_DETOUR * whole)
 
 
 def estimate(terms: Terms, origin: Location, destination: Location) -> Length | None:
