@@ -60,7 +60,7 @@ def dominates(driver: Record, one: Record, other: Record, minds_duration: bool) 
         return False
     if mine.off + lead < theirs.off or (driver.intricate and not _rare_clocks_dominate(driver, one, other)):
         return False
-    if mine.break_left < driver.break_after and (mine.credit < theirs.credit or mine.pause + lead < theirs.pause):
+    if mine.credit < theirs.credit or (mine.break_left < driver.break_after and mine.pause + lead < theirs.pause):
         return False
     if mine.shift_ends >= NEVER:
         return True

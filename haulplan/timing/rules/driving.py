@@ -4,6 +4,7 @@ from haulplan.native.jit import Record, helper
 from haulplan.network.records import NEVER, UNREACHABLE, Network
 from haulplan.network.travel import next_ban
 from haulplan.timing.labels import DRIVE, ENTRY, EXIT, FULL, INSPECTION, Desk
+from haulplan.timing.rules.absorbing import absorb
 from haulplan.timing.rules.breaks import break_needed
 from haulplan.timing.rules.choices import choose
 from haulplan.timing.rules.clocks import be_on_duty, idle, limit_slack, take_timed_break, until_timed_break
@@ -40,6 +41,27 @@ def _stops_short(net: Network, move: Record, driver: Record, label: Record) -> i
 
 
 @helper
+def _run_into_a_ban(net: Network, desk: Desk, driver: Record, label: Record) -> None:
+    """Perhaps put all off until the leg meets a ban, since moving only up to it may not end the shift late enough."""
+    move = desk.move[0]
+    slack = max(label.begin_slack * move.minds_duration, label.stretch)
+    if move.stop < 0 or not label.started or not (move.minds_duration or move.effort == FULL):
+        return
+    arrival, stop = label.time + move.leg_seconds, net.stops[move.stop]
+    opens, closes = _next_ban(net, move, driver, label.time)
+    if not arrival <= opens < min(arrival + slack, stop.closes):
+        return
+    window = stop.first_window
+    while window + 1 < stop.end_window and net.windows[window].closes < closes:
+        window += 1
+    for target in (net.windows[window].opens, min(net.windows[window].closes, stop.due)):
+        delay = min(slack, target - arrival - (closes - opens))
+        if opens - arrival < delay < NEVER // 2 and label.time + delay < opens and choose(label, 2):
+            absorb(net, desk, driver, label, delay)
+            return
+
+
+@helper
 def _drive_nowhere(net: Network, desk: Desk, driver: Record, label: Record) -> bool:
     """A leg that takes no time needs no driving time, but is still not made during a ban."""
     while clear_for_work(net, desk, driver, label, 0):
@@ -67,6 +89,8 @@ def _drive(net: Network, desk: Desk, driver: Record, label: Record) -> bool:
     saves_a_break = driver.unpaid_from < NEVER and label.started and own.break_left < min(left, driver.break_after)
     if saves_a_break and driver.rest < NEVER and choose(label, 2):
         idle(net, desk, driver, label, label.time + driver.rest - own.off)
+    if len(net.bans) and driver.obeys_bans and driver.max_shift < NEVER:
+        _run_into_a_ban(net, desk, driver, label)
     short_until = _stops_short(net, move, driver, label)
     while pauses < MOST_PAUSES:
         room, (opens, closes) = driving_room(driver, label), _next_ban(net, move, driver, label.time)
