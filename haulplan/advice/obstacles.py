@@ -15,8 +15,8 @@ from haulplan.native.jit import Array
 from haulplan.network.compile import Compiled
 from haulplan.network.records import DELIVERY, NEVER, NONE, PICKUP, UNREACHABLE
 from haulplan.network.travel import leg
-from haulplan.routes.labels import DRIVE, desk_for
 from haulplan.routes.log import write_log
+from haulplan.timing.labels import DRIVE, desk_for
 from haulplan.wording import amount, duration
 
 _STOP_NAMES = ("the pickup", "a stop on the way", "the delivery")

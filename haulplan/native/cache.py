@@ -40,7 +40,7 @@ def _source(module: str) -> bytes:
 
 @cache
 def fingerprint(module: str) -> str:
-    """A hash of a module, such as `routes.clocks`, and of every module of the optimizer that it leans on."""
+    """A hash of a module, such as `timing.labels`, and of every module of the optimizer that it leans on."""
     seen, waiting = {module}, [module]
     while waiting:
         found = {name.decode() for name in _IMPORT.findall(_source(waiting.pop()))} - seen

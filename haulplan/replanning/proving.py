@@ -1,6 +1,5 @@
 """Bounds for a plan that a search without a proof has made."""
 
-
 from haulplan.master.bounds import Bound
 from haulplan.native.budget import Budget
 from haulplan.replanning.searches import Found, Run

@@ -13,7 +13,7 @@ from haulplan.network.compile import Compiled
 from haulplan.network.records import NONE, PICKUP, Network
 from haulplan.pricing.home_runs import home_runs
 from haulplan.routes.evaluate import best_effort, evaluate
-from haulplan.routes.labels import LONGEST_ROUTE, QUICK, Desk, desk_for
+from haulplan.timing.labels import LONGEST_ROUTE, QUICK, Desk, desk_for
 from haulplan.warm.splitting import SplitFrom, follow_splits
 from haulplan.warm.state import Digests, Routes, Warm
 

@@ -9,8 +9,8 @@ import pytest
 from haulplan.advice.board import in_turn
 from haulplan.network.compile import Compiler
 from haulplan.routes.evaluate import evaluate
-from haulplan.routes.labels import FULL, desk_for
 from haulplan.routes.timetable import timetable
+from haulplan.timing.labels import FULL, desk_for
 from tests.oracles.brute_force import Routes
 from tests.oracles.grid import EPOCH
 from tests.oracles.tiny import tiny_problem
