@@ -28,7 +28,7 @@ def main() -> None:
             continue
         began = time.monotonic()
         translation = translate(parse(request))
-        found = answer(translation, solve(translation.problem, time_limit=translation.request.time_limit))
+        found = answer(translation, translation.planned(solve, translation.request.time_limit))
         between = time.monotonic()
         theirs = peer.solve(request)["summary"]
         seconds = between - began, time.monotonic() - between

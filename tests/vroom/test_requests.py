@@ -28,7 +28,7 @@ def on_the_line(jobs=(), *vehicles, **more):
 
 def solved(given, seconds=0.15):
     translation = translate(parse(given))
-    return answer(translation, solve(translation.problem, time_limit=seconds))
+    return answer(translation, translation.planned(solve, seconds))
 
 
 def judged(given):
@@ -126,7 +126,9 @@ def test_a_break_after_the_last_task_is_still_taken():
         {"id": 1, "service": 60, "time_windows": [[10, 20], [5000, 6000]]},
         {"id": 2, "time_windows": [[7000, 7000]]},
     ]
-    [route] = judged(on_the_line([job(1, time_windows=[[100, 100]])], {"breaks": pauses}))["routes"]
+    [route] = judged(on_the_line([job(1, time_windows=[[100, 100]])], {"breaks": pauses, "time_window": [0, 9000]}))[
+        "routes"
+    ]
     assert [step["type"] for step in route["steps"]] == ["start", "job", "break", "break", "end"]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from haulplan.intake.vroom.network import Document
 from haulplan.intake.vroom.request import Job, Point, TimeWindow, Vehicle, tasks_of
-from haulplan.intake.vroom.translation import Translation
+from haulplan.intake.vroom.translation import Translation, by_vehicle
 from haulplan.model import Activity, Plan, Route
 
 _TOTALS = ("cost", "setup", "service", "duration", "waiting_time", "priority")
@@ -36,11 +36,12 @@ class _Step:
 
 
 def answer(translation: Translation, plan: Plan, loading_s: float = 0, solving_s: float = 0) -> Document:
-    request, idle = translation.request, {name: iter(alike) for name, alike in translation.vehicles.items()}
-    hauling = [
-        route for route in plan.routes if any((each.load, each.type) in translation.visits for each in route.activities)
+    request = translation.request
+    routes = [
+        _route(translation, vehicle, route)
+        for vehicle, route in by_vehicle(translation.roster, plan)
+        if any((each.load, each.type) in translation.visits for each in route.activities)
     ]
-    routes = [_route(translation, next(idle[route.driver]), route) for route in hauling]
     order = {vehicle.id: position for position, vehicle in enumerate(request.vehicles)}
     routes.sort(key=lambda route: order[route["vehicle"]])
 

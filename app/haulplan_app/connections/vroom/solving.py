@@ -57,7 +57,7 @@ def _answer(ticket: Ticket, stop: threading.Event) -> Json:
     translation = translate(request, _estimates(ticket.fleet_id), _roads(min(ROADS_WAIT_S, ticket.seconds_left / 3)))
     loading_s = time.monotonic() - began
     limit = max(0, min(request.time_limit, ticket.seconds_left - loading_s - RESERVE_S))
-    plan = solve(translation.problem, time_limit=limit, stop=_giving_way(limit, stop))
+    plan = translation.planned(partial(solve, stop=_giving_way(limit, stop)), limit)
     return answer(translation, plan, loading_s, time.monotonic() - began - loading_s)
 
 
