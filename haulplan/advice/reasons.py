@@ -12,7 +12,7 @@ from haulplan.advice.board import Board, Placement, in_turn
 from haulplan.advice.obstacles import Examiner
 from haulplan.advice.slots import find_shortfalls
 from haulplan.master.columns import Columns
-from haulplan.model import Load, Problem
+from haulplan.model import Driver, Load, Problem
 from haulplan.native.jit import Array
 from haulplan.network.compile import Compiled
 from haulplan.network.freight import fallback
@@ -24,6 +24,7 @@ NOT_MADE = "; the search did not make that change."
 # Work shared out over all the loads of one call, so that a plan with very many unassigned is not held up.
 _GAPS_SCANNED = 1_000_000
 _ROUTES_TRIED = 6_000
+_PLACES_COMPARED = 100  # the largest matrix that is searched for shortcuts, in about 5 ms
 _COST_OF_SHARING = 8  # a shared load has a slot from each gap to every later one
 
 
@@ -116,10 +117,12 @@ class Reasons:
     def last_resort(self, index: int) -> Placement | list[Obstacle]:
         """A truck that could haul the load if it dropped all else; or what stops the one that comes closest."""
         board, starts = self.board, self.first_gaps
+        if len(starts) and (obstacle := self.examiner.own_obstacle(self.problem.loads[index])):
+            return [obstacle]
         short, slack = np.empty(len(starts), np.int64), np.empty(len(starts), np.int64)
         find_shortfalls(self.net, board.gaps, starts, index, short, slack)
         if not (short < NEVER).any():
-            return [self._no_such_truck(self.problem.loads[index])]
+            return self._no_such_truck(index)
         merit, wanted = np.where(short > 0, short, -slack), min(self.tries, int((short < NEVER).sum()))
         ranked = np.argpartition(merit, wanted - 1)[:wanted]
         ranked = ranked[np.lexsort((ranked, merit[ranked]))]
@@ -130,8 +133,11 @@ class Reasons:
         closest = min((self.obstacles(truck, index) for truck in trucks[: 1 + self.tries // 25]), key=_how_far_off)
         # Trucks were tried with the load after their commitments, but a shared one might ride beside them.
         might_ride = self.net.loads["shared"][index] and self._holds_shared_loads
-        is_sure = hopeful <= self.tries and not might_ride
-        opening = "No truck can haul it." if is_sure else "None of the best-placed trucks can haul it."
+        timed = [self.problem.drivers[board.driver_of(truck)] for truck in trucks[:hopeful]]
+        is_sure = (
+            hopeful <= self.tries and not might_ride and self._straight_is_best and all(map(self._is_plain, timed))
+        )
+        opening = "No truck can haul it." if is_sure else "No truck was found for it."
         return [closest[0].model_copy(update={"message": f"{opening} {closest[0].message}"}), *closest[1:]]
 
     def obstacles(self, truck: int, index: int) -> list[Obstacle]:
@@ -148,6 +154,28 @@ class Reasons:
         )
 
     @cached_property
+    def _straight_is_best(self) -> bool:
+        """Whether a truck that cannot haul a load on its own cannot haul it beside others either."""
+        problem, net = self.problem, self.net
+        if any(each.no_driving or each.entry_min or each.exit_min for each in problem.locations):
+            return False
+        if any(each.max_deadhead is not None or each.reserved for each in problem.drivers):
+            return False
+        limited = any(each.max_distance or each.max_trip_distance for each in problem.drivers)
+        matrices = [net.seconds, net.distances][: 1 + limited] if net.distances.size else []
+        return all(len(matrix) <= _PLACES_COMPARED and _has_no_shortcut(matrix) for matrix in matrices)
+
+    def _is_plain(self, driver: Driver) -> bool:
+        """Whether the evaluator finds a timetable for this driver wherever there is one."""
+        rules, hours = self.problem.rules_of(driver), driver.hours
+        if driver.time_off or driver.max_duration_min or driver.max_trip_min:
+            return False
+        if rules is None or hours is None:
+            return True
+        options = hours.team or hours.split_sleeper or hours.recap or rules.pre_trip_min or rules.timed_breaks
+        return not (options or rules.max_work_min or rules.max_duty_min or rules.max_route_min)
+
+    @cached_property
     def _holds_shared_loads(self) -> bool:
         return bool((self.net.loads["driver"][self.net.loads["shared"]] != NONE).any())
 
@@ -157,7 +185,20 @@ class Reasons:
             (frozenset(each.capabilities), tuple(each.capacity.items())) for each in self.problem.drivers if each.count
         }
 
-    def _no_such_truck(self, load: Load) -> Obstacle:
+    def _no_such_truck(self, index: int) -> list[Obstacle]:
+        load = self.problem.loads[index]
+        if obstacle := self._no_such_equipment(load):
+            return [obstacle]
+        trucks = self.board.gaps["truck"][self.first_gaps].tolist()
+        for truck in trucks:
+            unfit = self.examiner.unfit(self.problem.drivers[self.board.driver_of(truck)], load)
+            if all(each.kind == "eligibility" for each in unfit):
+                first, *others = unfit or self.obstacles(truck, index)
+                opening = "No suitable truck may take it." if unfit else "No truck was found for it."
+                return [first.model_copy(update={"message": f"{opening} {first.message}"}), *others]
+        return [Obstacle(kind="no_driver", message="No suitable truck is free for it.", load=load.id)]
+
+    def _no_such_equipment(self, load: Load) -> Obstacle | None:
         kinds = self._kinds_of_truck
         if not kinds:
             return Obstacle(kind="no_driver", message="The fleet has no trucks available.", load=load.id)
@@ -166,6 +207,8 @@ class Reasons:
             absent = [need for need in load.requires if not any(need in kit for kit, _ in kinds)]
             message = f"No truck has {listed(absent)}" if absent else f"No one truck has {listed(load.requires)}"
             return Obstacle(kind="capability", message=f"{message}, which it requires.", load=load.id)
+        if any(all(size <= room.get(measure, size) for measure, size in load.size.items()) for room in equipped):
+            return None
         message = "No suitable truck has room for it in every measure at once."
         for measure, size in load.size.items():
             if size > (most := max(capacity.get(measure, math.inf) for capacity in equipped)):
@@ -179,7 +222,8 @@ class Reasons:
         if index in placement.displaced and len(placement.displaced) == 1:
             return f"The trucks that could haul it are full: {driver} hauls as many as it has time for."
         if loads["must"][placement.displaced].any():
-            return f"No truck was found with time for it: {driver} could haul it only by giving up {given_up}."
+            cause = self._outranked(index, placement.displaced)
+            return f"No truck was found with time for it: {driver} could haul it only by giving up {given_up}{cause}."
         how = f"{driver} in place of {given_up}" if given_up else driver
         outcome, price = fallback(self.problem.loads[index])
         dearer = board.added_cost(placement) - price
@@ -190,6 +234,20 @@ class Reasons:
             return f"It could be hauled by {how} for {amount(-dearer)} less{NOT_MADE}"
         comparison = f"is {amount(dearer)} cheaper than" if dearer >= 0.005 else "costs the same as"
         return f"{alternative} {comparison} the best way found to haul it, by {how}."
+
+    def _outranked(self, index: int, rivals: list[int]) -> str:
+        """Why the loads that keep their place come first, where the load's own terms say."""
+        load = self.problem.loads[index]
+        kept = [self.problem.loads[rival] for rival in rivals if self.net.loads["must"][rival]]
+        if max(each.priority for each in kept) > load.priority and self.net.loads["must"][index]:
+            return ", of a higher priority"
+        more = sum(each.revenue or 0 for each in kept) - (load.revenue or 0)
+        return f", and so {amount(more)} of revenue" if more > 0 and self.net.loads["must"][index] else ""
+
+
+def _has_no_shortcut(matrix: Array) -> bool:
+    lengths = matrix.astype(np.float64)
+    return all((lengths <= lengths[:, [via]] + lengths[via] + 1e-6).all() for via in range(len(lengths)))
 
 
 def _how_far_off(obstacles: list[Obstacle]) -> tuple[int, float]:

@@ -111,3 +111,61 @@ def test_a_shared_load_is_tried_beside_one_that_is_aboard():
     loads = [load("old", "AD", shared=True), load("new", "AB", pickup=(0, 0), shared=True, outsource_cost=1)]
     carrier = driver("D1", "A", aboard=["old"], costs={"per_distance": 1, "per_load": [10]})
     assert reason(problem([carrier], loads)) == "Outsourcing is 9 cheaper than the best way found to haul it, by D1."
+
+
+US = {"rules": "us_70_8"}
+OFFICE_HOURS = {"timezone": "UTC", "opening_hours": [{"from": "08:00", "to": "17:00"}]}
+
+
+@pytest.mark.parametrize(
+    ("clocks", "cause"),
+    [
+        ({"drive_left_min": 0, "shift_left_min": 0}, "9 h late, after a rest that the hours of service require"),
+        ({"cycle_left_min": 0}, "33 h late, after a restart"),
+    ],
+)
+def test_names_the_rest_that_makes_a_driver_late(clocks, cause):
+    assert cause in reason(problem([driver("D1", "A", hours=US | clocks)], [load("L", "BC", pickup=(0, 3))]))
+
+
+def test_a_wait_for_the_pickup_is_not_blamed_on_the_hours():
+    # The 20 hours before the pickup would do for a rest. What makes the delivery late is the break in 10 of driving.
+    text = reason(problem([driver("D1", "A", hours=US)], [load("L", "AD", pickup=(20, 20), delivery=(0, 30))]))
+    assert "30 min late, after a break" in text
+
+
+def test_names_the_truck_ban():
+    assert "ban at B" in reason(problem(AT_A, [load("L", "AB", delivery=(0, 3))], B={"no_driving": [[at(1), at(4)]]}))
+
+
+def test_names_the_opening_hours_and_asks_for_no_window_at_a_closed_site():
+    text = reason(
+        problem([driver("D1", "A", available_from=at(19))], [load("L", "AB", delivery=(8, 23))], B=OFFICE_HOURS)
+    )
+    assert "on Mon 07 Jan 21:00 UTC, outside the opening hours of B (08:00-17:00)" in text
+    assert "stay open" not in text
+
+
+@pytest.mark.parametrize(
+    ("freight", "words"),
+    [
+        (
+            load("L", "AB", (32, 34), (14, 16)),
+            "the pickup opens on Tue 08 Jan 08:00 UTC, and the delivery closes on Mon",
+        ),
+        (load("L", "AB", (8, 9), (8, 9.5)), "30 min too soon for the work and the drive"),
+        (load("L", "AB", (0, 1), (9, 12), max_transit_min=420), "max_transit_min is 1 h too short"),
+        (load("L", "AC", (15, 16), (0, 23)), "2 h too soon for the work and the drive, given the opening hours of C"),
+    ],
+)
+def test_blames_no_driver_for_a_load_that_is_impossible_by_itself(freight, words):
+    given = problem([driver("D1", "A", available_from=at(2))], [freight], C=OFFICE_HOURS)
+    assert words in reason(given)
+    assert "D1" not in reason(given)
+
+
+def test_says_that_no_truck_can_only_where_no_other_load_could_open_a_way():
+    given = problem([driver("D1", "D")], [load("L", "AB", pickup=(0, 9))]).document()
+    assert reason(given).startswith("No truck can haul it.")
+    given["travel"]["minutes"][3][2] = 60  # by way of C, D is 5 hours from A
+    assert reason(given).startswith("No truck was found for it.")
