@@ -29,3 +29,14 @@ def test_the_seed_decides_the_problem(kind):
 def test_refuses_bad_arguments(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         generate(**arguments)
+
+
+def test_two_weeks_has_weekends_at_home_a_tenth_in_teams_and_half_with_recaps_and_split_sleeper():
+    problem = generate("two-weeks", loads=100, drivers=40)
+    hours = [driver.hours for driver in problem.drivers]
+    assert (sum(each.team for each in hours), sum(each.split_sleeper and bool(each.recap) for each in hours)) == (4, 20)
+    for each in (each for each in hours if each.recap):
+        assert sum(day.minutes for day in each.recap) + (each.cycle_left_min or 4200) == 4200
+    for driver in problem.expanded().drivers:
+        weekends = [each for each in driver.time_off if each.span[0] < driver.available_until]
+        assert [each.location for each in weekends] == [driver.home] * 2
