@@ -40,7 +40,7 @@ class Examiner:
         self.compiled, self.problem, self.net = compiled, compiled.problem, compiled.net
         # The evaluator lets a route of bound loads run late and overrun its limits, so here every load is bound.
         stops, drivers = self.net.stops.copy(), self.net.drivers.copy()
-        stops["bound"], drivers["late_allowed"] = True, NEVER
+        stops["bound"], drivers["late_allowed"], drivers["obeys_holds"] = True, NEVER, False
         drivers["per_second"] = drivers["overtime"] = 0  # so that the best timing is the one that ends first
         self.lenient = replace(compiled, net=replace(self.net, stops=stops, drivers=drivers))
 

@@ -12,7 +12,8 @@ from haulplan.master.scope import whole_scope
 from haulplan.native.budget import Budget
 from haulplan.network.compile import Compiler
 from haulplan.routes.commitments import settle
-from haulplan.search.proof import ExactPricer, can_prove
+from haulplan.routes.relaxed import can_prove
+from haulplan.search.proof import ExactPricer
 from tests.oracles.exhaustive import Exhaustive, rank_of
 
 FAULTS = ("false bound", "false floor", "false reason", "illegal plan", "exception")
@@ -76,7 +77,7 @@ def _pricing(oracle, rng):
     compiled = Compiler().compile(oracle.problem)
     settle(compiled)
     net, scope = compiled.net, whole_scope(compiled.net)
-    if any(load.shared for load in oracle.problem.loads) or not can_prove(net, scope):
+    if any(load.shared for load in oracle.problem.loads) or not can_prove(net, scope.drivers):
         return
     rows = [load.id for load in oracle.problem.loads]
     rows += [(oracle.problem.locations[place].id,) for place in compiled.places.limited]
@@ -87,7 +88,7 @@ def _pricing(oracle, rng):
     floors = pricer.price(scope, prices, np.where(scope.fewest > 0, 1e7, 0.0), Budget(0.05)).floor
     for routes, floor, late_allowed in zip(oracle.routes, floors, net.drivers["late_allowed"], strict=True):
         for key, orders in routes.orders.items():
-            used = Counter([*(name for name in key[0] if name not in routes.scheduler.held), *zip(key[1])])
+            used = Counter([*(name for name in key[0] if name not in routes.driver.bound), *zip(key[1])])
             units = np.array([used[row] for row in rows])
             too_cheap = floor + prices @ units - 0.01
             if any(units > scope.supply) or min(order[1] for order in orders) >= too_cheap:
