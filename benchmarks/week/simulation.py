@@ -15,9 +15,7 @@ from typing import Any
 from benchmarks.week.freight import DAY, HOUR, Freight, closes, opens
 from benchmarks.week.office import Office
 from benchmarks.week.policies import Dispatcher
-from benchmarks.week.trucks import Truck, Weather
-from haulplan.check.atlas import Atlas
-from haulplan.model import Location
+from benchmarks.week.trucks import Truck, Weather, World
 
 ROUND = 2 * HOUR
 GRACE = timedelta(minutes=5)
@@ -51,13 +49,9 @@ def simulate(
     office: Office, freight: Freight, dispatcher: Dispatcher, weather: str, seed: int, settings: Mapping[str, Any]
 ) -> Week:
     problem, rng, now = freight.problem, random.Random(seed), freight.start
-
-    def miles(origin: Location, place: Location) -> float:
-        pair = Atlas(problem.model_copy(update={"locations": [origin, place], "drivers": [], "loads": []}))
-        return (pair.leg(origin.id, place.id) or (0, 0.0))[1]
-
+    world = World(problem, Weather(seed, weather == "rough"))
     _open_fleet(office, freight, settings)
-    trucks = [Truck(driver, problem, Weather(seed, weather == "rough"), miles) for driver in problem.drivers]
+    trucks = [Truck(driver, world) for driver in problem.drivers]
     notice = {load.id: (9999 if weather == "known" else rng.randint(8, 48)) * HOUR for load in problem.loads}
     coming, waiting, slips = list(problem.loads), {}, set()
     last_pickup = max(closes(load.pickup) for load in problem.loads)

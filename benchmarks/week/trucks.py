@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.week.freight import closes, opens
+from haulplan.check.atlas import Atlas
 from haulplan.model import Activity, Driver, Location, Problem, by_load
 
 Report = tuple[datetime, str, dict[str, Any]]  # its time, the driver or load that it is about, and the rest
@@ -40,17 +41,24 @@ def _towards(origin: Location, goal: Location, share: float) -> Location:
     return Location(id="road", lat=north, lon=east)
 
 
+class World:
+    """What all trucks share."""
+
+    def __init__(self, problem: Problem, weather: Weather) -> None:
+        self.weather, self.speed = weather, problem.travel.speed
+        self.places = {each.id: each for each in problem.locations}
+        self.loads = {each.id: each for each in problem.loads}
+        self._roads = problem.model_copy(update={"drivers": [], "loads": []})
+
+    def miles(self, origin: Location, place: Location) -> float:
+        pair = Atlas(self._roads.model_copy(update={"locations": [origin, place]}))
+        return (pair.leg(origin.id, place.id) or (0, 0.0))[1]
+
+
 class Truck:
-    def __init__(
-        self, driver: Driver, problem: Problem, weather: Weather, miles: Callable[[Location, Location], float]
-    ) -> None:
-        self.driver, self.weather, self.miles_between = driver, weather, miles
-        self.places, self.loads = (
-            {each.id: each for each in problem.locations},
-            {each.id: each for each in problem.loads},
-        )
-        self.speed, self.now = problem.travel.speed, driver.available_from
-        self.place, self.duty, self.stopped_at = self.places[driver.start], "off_duty", self.now
+    def __init__(self, driver: Driver, world: World) -> None:
+        self.driver, self.world, self.now = driver, world, driver.available_from
+        self.place, self.duty, self.stopped_at = world.places[driver.start], "off_duty", self.now
         self.reports: list[Report] = []
         self.held: set[str] = set()
         self.reached: set[tuple[str, str]] = set()
@@ -63,7 +71,7 @@ class Truck:
 
     @property
     def miles_from_home(self) -> float:
-        return self.miles_between(self.place, self.places[self.driver.end or self.driver.start])
+        return self.world.miles(self.place, self.world.places[self.driver.end or self.driver.start])
 
     @property
     def cost(self) -> float:
@@ -93,25 +101,26 @@ class Truck:
             if not (self._drive(activity, until) if activity.type == "drive" else self._work(activity)):
                 break
         self._spend("off_duty", until)
-        if self.now == until and self.held:
+        if self.now == until and activities and self.held:  # a poll; the duty may change in this same second
             self._report()
 
-    def _report(self) -> None:
-        self.reports.append(
-            (self.now, self.driver.id, {"lat": self.place.lat, "lon": self.place.lon, "duty": self.duty})
-        )
+    def _report(self, **facts: str) -> None:
+        self.reports.append((self.now, self.driver.id, {"lat": self.place.lat, "lon": self.place.lon, **facts}))
 
     def _spend(self, duty: str, until: datetime) -> None:
         if until > self.now:
             if duty != self.duty:
                 self.duty = duty
-                self._report()
+                self._report(duty=duty)
             self.now = until
 
     def _drive(self, activity: Activity, until: datetime) -> bool:
         """For as long as the plan has it drive, which the hours allow. True if that took it as far as planned."""
-        goal, speed = self.places[activity.to or ""], self.speed * self.weather.pace(self.driver.id, self.now)
-        whole = self.miles_between(self.place, goal)
+        goal, speed = (
+            self.world.places[activity.to or ""],
+            self.world.speed * self.world.weather.pace(self.driver.id, self.now),
+        )
+        whole = self.world.miles(self.place, goal)
         wanted = min(whole, activity.distance or 0)
         time = min(timedelta(seconds=round(3600 * wanted / speed)), activity.end - activity.start, until - self.now)
         miles = min(whole, speed * time / timedelta(hours=1))
@@ -132,11 +141,11 @@ class Truck:
         if self.place.id != activity.location:
             return False
         name = activity.load or ""
-        stop = getattr(self.loads[name], activity.type)
+        stop = getattr(self.world.loads[name], activity.type)
         self._arrive(activity)
         self._spend("off_duty", opens(stop))
         self.lateness[name, activity.type] = self.now - closes(stop)
-        seconds = round(60 * stop.service_min * self.weather.dock(name, activity.type))
+        seconds = round(60 * stop.service_min * self.world.weather.dock(name, activity.type))
         self._spend("on_duty", self.now + timedelta(seconds=seconds))
         self.reports.append((self.now, name, {"stop": activity.type, "event": "departed"}))
         return True

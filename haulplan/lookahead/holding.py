@@ -97,13 +97,13 @@ class _Chooser:
         outward, onward = (self.steering.chart.from_own(each, self.values.markets.centres) for each in ends.T)
         return found + [self._held(*each[:3], outward[at], onward[at]) for at, each in enumerate(away)]
 
-    def _market(self, group: int, free: float, outward: Array, onward: Array) -> tuple[int, float, float]:
+    def _market(self, group: int, free: float, way: float, outward: Array, onward: Array) -> tuple[int, float, float]:
         """Where to wait: the market, the share of its worth to be had, and the distance to drive first."""
         values, here, markets = self.values, int(outward.argmin()), np.arange(len(outward))
         share = float(values.share_at(np.maximum(0, outward[here] - values.markets.radius)))
         steps, step = values.step_of(free + values.pace.slowness * outward), values.step_of(np.array(free))
-        on_the_way = outward + onward <= (1 + _DETOUR) * (outward + onward).min()
-        on_the_way &= (outward > values.markets.radius) & (onward < onward[here])
+        on_the_way = outward + onward <= (1 + _DETOUR) * way
+        on_the_way &= (outward > values.markets.radius) & (outward < way)
         on_the_way &= values.worth[steps, markets, group] >= _KEPT_BY_MOVING * share * values.worth[step, here, group]
         nearby = values.worth_nearby[steps, markets, group] * on_the_way
         least = (
@@ -118,7 +118,7 @@ class _Chooser:
         driver, group = self.compiled.net.drivers[index], self.steering.groups[index]
         work, way = route.activities[:first], route.activities[first:]
         free = way[0].start.timestamp() if work else int(driver["ready"])
-        market, share, distance = self._market(group, free, outward, onward)
+        market, share, distance = self._market(group, free, sum(each.distance or 0 for each in way), outward, onward)
         before, after = _cut(way, distance)
         if onward[market] <= values.markets.radius or not any(each.type == "drive" for each in after):
             return unheld  # as well wait at home

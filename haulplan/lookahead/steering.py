@@ -57,8 +57,6 @@ class Steering:
 
 def gains(net: Network, columns: Columns) -> Array:
     """By column: the value that a steered network has taken off its cost."""
-    if not hasattr(net, "end_values"):
-        return np.zeros(len(columns))
     first, end, drivers = columns.records["first_stop"], columns.records["end_stop"], columns.drivers
     further = np.flatnonzero(end - first > (net.drivers["end_bound"] - net.drivers["first_bound"])[drivers])
     last, drivers = net.stops["load"][columns.stops[end[further] - 1]], drivers[further]
@@ -75,7 +73,7 @@ class Lookout:
         self._values: Values | None = None
 
     def steering(self, compiled: Compiled, demand: Demand | None) -> Steering | None:
-        if demand is None or not hasattr(compiled.net, "end_values") or not len(compiled.net.drivers):
+        if demand is None or not len(compiled.net.drivers):
             return None
         chart, values = Map(compiled), self._values
         is_current = values is not None and values.demand is demand and chart.knows(values.markets.centres).all()

@@ -124,4 +124,4 @@ _expectations = PerFleet(_Expectation)
 
 def demand_of(fleet: Snapshot) -> Demand | None:
     """None with no history, or with `look_ahead` off. Call it outside any transaction: it opens its own."""
-    return _expectations[fleet.fleet_id].of(fleet) if getattr(fleet.settings, "look_ahead", False) else None
+    return _expectations[fleet.fleet_id].of(fleet) if fleet.settings.look_ahead else None
