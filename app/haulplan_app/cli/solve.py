@@ -1,5 +1,6 @@
 """`haulplan solve`"""
 
+import json
 import math
 import signal
 import threading
@@ -8,14 +9,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
+from click.core import ParameterSource
 
 from haulplan import solve
 from haulplan.exports import EXPORT_SUFFIXES, write_export
 from haulplan.intake import IntakeError
-from haulplan.model import InvalidDocument
+from haulplan.model import InvalidDocument, Problem
 from haulplan.startup.warmup import is_compiled, warm_up
+from haulplan_app.cli import vroom
 from haulplan_app.cli.files import (
     INPUT,
     OUTPUT,
@@ -29,6 +33,9 @@ from haulplan_app.cli.files import (
 from haulplan_app.cli.intake_options import CommandOptions, intake_options, read_with_roads
 from haulplan_app.cli.plans import read_plan, refuse_false_suffix
 from haulplan_app.cli.report import ProgressLines, describe
+
+if TYPE_CHECKING:
+    from haulplan.intake.vroom.translation import Translation
 
 MAX_TIME_LIMIT = 86_400
 
@@ -75,25 +82,27 @@ def command(
 ) -> None:
     """Plan a problem given as JSON, or as CSV and Excel sheets of loads and drivers.
 
+    A request in VROOM's JSON is answered in it, on standard output unless -o names a file.
+
     Ctrl-C ends the search early and keeps the best plan so far.
     """
     for output in outputs:
         make_sure_of(output, problem_files)
         refuse_false_suffix(output, tuple(EXPORT_SUFFIXES))
     with reading(IntakeError, InvalidDocument):
+        translation = vroom.read_request(problem_files, intake)
+    if translation:
+        if start_file or any(output.suffix.lower() in EXPORT_SUFFIXES for output in outputs):
+            raise Refused("A VROOM request takes no --start, and is answered only in JSON.")
+        is_given = click.get_current_context().get_parameter_source("time_limit") != ParameterSource.DEFAULT
+        _answer_vroom(translation, outputs, time_limit if is_given else translation.request.time_limit, seed, quiet)
+        return
+    with reading(IntakeError, InvalidDocument):
         read = read_with_roads(problem_files, intake)
     start = read_plan(start_file) if start_file else None
     for note in read.notes:
         click.echo(note, err=True)
-    if not is_compiled():  # here, Ctrl-C still ends the command at once
-        if not quiet:
-            click.echo(
-                "Compiling the kernels. This takes a few minutes, once; the time limit starts after it.", err=True
-            )
-        warm_up()
-    began = time.monotonic()
-    warm_up(read.problem)
-    time_limit -= min(time.monotonic() - began, time_limit / 10)
+    time_limit = _after_loading(read.problem, time_limit, quiet)
 
     with _stop_on_signal() as stopping:
         progress = None if quiet else ProgressLines()
@@ -113,6 +122,31 @@ def command(
         click.echo(describe(read.problem, plan), err=STANDARD_OUTPUT in outputs)
         if not outputs:
             click.echo("\nAdd -o plan.json or -o plan.xlsx to keep the routes.", err=True)
+
+
+def _answer_vroom(
+    translation: "Translation", outputs: tuple[Path, ...], time_limit: float, seed: int, quiet: bool
+) -> None:
+    time_limit = _after_loading(translation.problem, time_limit, quiet)
+    with _stop_on_signal() as stopping:
+        answer = vroom.answered(translation, partial(solve, seed=seed, stop=stopping.is_set), time_limit)
+        for output in outputs or [STANDARD_OUTPUT]:
+            write_text(output, json.dumps(answer))
+    if not quiet:
+        click.echo(vroom.describe(answer), err=True)
+
+
+def _after_loading(problem: Problem, time_limit: float, quiet: bool) -> float:
+    """Load the kernels, and return what is left of the time limit."""
+    if not is_compiled():  # here, Ctrl-C still ends the command at once
+        if not quiet:
+            click.echo(
+                "Compiling the kernels. This takes a few minutes, once; the time limit starts after it.", err=True
+            )
+        warm_up()
+    began = time.monotonic()
+    warm_up(problem)
+    return time_limit - min(time.monotonic() - began, time_limit / 10)
 
 
 @contextmanager

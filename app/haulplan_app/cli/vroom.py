@@ -1,18 +1,18 @@
 """A request in VROOM's JSON, where `haulplan solve` is given one."""
 
-import json
+import time
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from haulplan.intake import limits, read_json
-from haulplan.model import Plan
+from haulplan.model import InvalidDocument
 from haulplan_app.cli.files import Refused
 from haulplan_app.cli.intake_options import CommandOptions
 
 if TYPE_CHECKING:
-    from haulplan.intake.vroom.translation import Translation
+    from haulplan.intake.vroom.translation import Solve, Translation
 
 
 def _may_be_one(path: Path) -> bool:
@@ -43,7 +43,17 @@ def read_request(paths: Sequence[Path], options: CommandOptions) -> "Translation
         raise Refused(f"{paths[0].name}: {error}") from None
 
 
-def answer_as_json(translation: "Translation", plan: Plan) -> str:
+def answered(translation: "Translation", solve: "Solve", time_limit: float) -> dict[str, Any]:
     from haulplan.intake.vroom.answer import answer
 
-    return json.dumps(answer(translation, plan))
+    began = time.monotonic()
+    try:
+        plan = translation.planned(solve, time_limit)
+    except InvalidDocument as error:
+        raise Refused(str(error)) from None
+    return answer(translation, plan, solving_s=time.monotonic() - began)
+
+
+def describe(answer: dict[str, Any]) -> str:
+    totals = ", ".join(f"{key} {answer['summary'][key]:,}" for key in ("routes", "unassigned", "cost"))
+    return "\n".join([*answer.get("warnings", ()), f"A VROOM request: {totals}."])
