@@ -125,10 +125,12 @@ def test_a_tender_that_lacks_facts_is_accepted_as_a_load_entered_by_hand(fleet):
     assert replies(fleet, "990") == [["B1*HAUL*S1*20300114*A", "N9*CN*mine"]]
 
 
-def test_a_tender_with_no_answer_due_becomes_a_load_unless_it_is_test_data(fleet):
-    tendered(fleet, "REAL", "49"), tendered(fleet, "TEST", "49", usage="T")
-    take_turn(fleet), take_turn(fleet)
-    assert (load(fleet, "REAL")["status"], load(fleet, "TEST")["status"]) == ("available", 404)
+def test_a_tender_with_no_answer_due_becomes_a_load_unless_it_is_test_data_or_another_carriers(fleet):
+    tendered(fleet, "REAL", "49"), tendered(fleet, "TEST", "49", usage="T"), tendered(fleet, "NEXT", "49")
+    upload(fleet, tender_file("THEIRS", "49").replace("B2**HAUL", "B2**ELSE"))
+    take_turn(fleet)
+    found = [load(fleet, name)["status"] for name in ("REAL", "NEXT", "TEST", "THEIRS")]
+    assert found == ["available", "available", 404, 404]
     assert replies(fleet, "990") == []
 
 

@@ -25,7 +25,7 @@ from haulplan_app.plumbing.storage.database import transaction
 from haulplan_app.plumbing.storage.tables import LoadRow
 
 QUOTE_LIFE = timedelta(minutes=1)  # a busy fleet has a new plan every second, and a quote takes work
-QUOTES_A_TURN = 20
+QUOTES_A_TURN, ACCEPTED_A_TURN = 20, 200
 
 
 def _waiting(session: Session, fleet_id: int) -> list[TenderRow]:
@@ -42,8 +42,10 @@ def see_to(fleet_id: int, settings: EdiSettings) -> None:
         now, plan = settings_of(session, fleet_id).now(), store.latest_row(session, fleet_id)
         booked = select(func.max(LoadRow.edited)).join(Shipment, Shipment.load_id == LoadRow.id)
         last_booked = session.scalar(booked.where(LoadRow.fleet_id == fleet_id, Shipment.fleet_id == fleet_id)) or 0
-    for row in (row for row in rows if not row.body["wants_answer"] and not TenderOut.of(row).is_test):
-        return _accept(row)
+    if agreed := [row for row in rows if not row.body["wants_answer"] and _needs_no_person(row, settings)]:
+        for row in agreed[:ACCEPTED_A_TURN]:
+            _accept(row)
+        return None
     # Until the plan holds the last load accepted, a quote might count on the same truck again.
     if plan is None or plan.revision < last_booked:
         return None
@@ -52,17 +54,22 @@ def see_to(fleet_id: int, settings: EdiSettings) -> None:
     shown.sort(key=lambda pair: pair[1].quote.at if pair[1].quote else datetime.min.replace(tzinfo=UTC))
     for row, tender in shown[:QUOTES_A_TURN]:
         is_old = tender.quote and tender.quote.plan_id != plan.id and wall - tender.quote.at > QUOTE_LIFE
-        if tender.quote is None or is_old or _is_wanted(tender, settings, now):
+        if tender.quote is None or is_old or _is_wanted(row, tender, settings, now):
             tender.quote = _quote(row, plan.id)
             _update(row, quote=tender.quote.model_dump(mode="json"))
-            if _is_wanted(tender, settings, now):
+            if _is_wanted(row, tender, settings, now):
                 return _accept(row)
     return None
 
 
-def _is_wanted(tender: TenderOut, settings: EdiSettings, now: datetime) -> bool:
+def _needs_no_person(row: TenderRow, settings: EdiSettings) -> bool:
+    """Test data does, and so does a tender that is made out to another carrier."""
+    return row.body["scac"] in ("", settings.scac) and not TenderOut.of(row).is_test
+
+
+def _is_wanted(row: TenderRow, tender: TenderOut, settings: EdiSettings, now: datetime) -> bool:
     least, margin = settings.accept_margin, tender.quote.margin if tender.quote and tender.quote.possible else None
-    is_open = tender.load_id is None and not tender.is_test and now <= (tender.respond_by or now)
+    is_open = tender.load_id is None and _needs_no_person(row, settings) and now <= (tender.respond_by or now)
     return is_open and least is not None and margin is not None and margin >= least
 
 
