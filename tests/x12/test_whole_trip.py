@@ -30,7 +30,7 @@ def test_a_tender_is_accepted_driven_by_an_eld_feed_and_closed_by_its_214s(serve
             return [segment for segment in sent if segment.startswith(start)]
 
         def follow(*legs):
-            """Each leg is its first and last minute since NOW, and its ends. The docks lie a mile from their towns' centres."""
+            """A leg is its first and last minute since NOW, and its ends. Docks lie a mile from a town's centre."""
             for begin, end, origin, destination in legs:
                 for minute in range(begin, end + 1, 5):
                     share, at = (

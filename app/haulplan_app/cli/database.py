@@ -49,12 +49,15 @@ def backup(file: Path, data: Path, session_pooler: bool) -> None:
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @options.data
 @click.option(
-    "--resume", is_flag=True, help="Let keys and webhooks work at once: for a move, where the old service has stopped."
+    "--resume",
+    is_flag=True,
+    help="Let keys, webhooks and connections work at once: for a move, where the old service has stopped.",
 )
 def restore(file: Path, data: Path, resume: bool) -> None:
     """Fill an empty database, or a new --data folder, from FILE, all or nothing. An older backup is migrated.
 
-    Keys are suspended, since some may have been revoked after the backup, and webhooks are disabled.
+    Keys are suspended, since some may have been revoked after the backup. Webhooks are disabled, and EDI and ELD
+    connections are paused.
     """
     notes = []
     with database(data, create=True) as settings, maintenance(settings.database_url) as connection:

@@ -67,6 +67,8 @@ def _store(caller: Caller, kind: ConnectionKind, body: EdiSetup | EldSetup) -> C
                 raise invalid_field("is required", "token")
             if body.token or body.region != connection.settings["region"]:  # it may be another account's feed
                 connection.token, connection.memory = body.token or connection.token, {}
+        if not (body.enabled and connection.enabled):  # why it was paused, or failed before that, is past
+            connection.last_error, connection.failures = None, 0
         connection.enabled, connection.settings = body.enabled, settings
         connection.next_turn_at, connection.fence = datetime.now(UTC), connection.fence + 1
         change.session.add(connection)

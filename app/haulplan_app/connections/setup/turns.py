@@ -98,8 +98,12 @@ def is_stale(connection: Connection) -> bool:
 @attention.source
 def stale_connections(fleet_id: int, now: datetime) -> Iterator[Flag]:
     with transaction() as session:
-        stale = list(filter(is_stale, session.scalars(select(Connection).filter_by(fleet_id=fleet_id))))
-    for each in stale:
+        connections = session.scalars(select(Connection).filter_by(fleet_id=fleet_id)).all()
+    for each in connections:
+        if not each.enabled and each.last_error:  # a manager's own pause has no cause
+            message = f"{CALLED[each.kind]} is paused until a manager resumes it. {each.last_error}"
+            yield Flag(kind="connection", message=message)
+    for each in filter(is_stale, connections):
         age = each.last_worked_at and duration((datetime.now(UTC) - each.last_worked_at).total_seconds())
         since = f"last worked {age} ago" if age else "has not worked yet"
         effect = "tenders and replies may be held up" if each.kind == "x12" else "positions and clocks are stale"
