@@ -23,6 +23,7 @@ def main() -> None:
     warm_up()
     print("| request | valid | unassigned | VROOM's | cost | VROOM's | difference | seconds | VROOM's |")
     print("| --- | --- |" + " ---: |" * 7)
+    missed, count = list[str](), 0
     for name, request in suite(options.seed):
         if options.names and name not in options.names:
             continue
@@ -36,6 +37,10 @@ def main() -> None:
         cells = [name, "no" if judged["violations"] else "yes", left, theirs["unassigned"]]
         cells += [f"{judged['cost']:,}", f"{theirs['cost']:,}", f"{judged['cost'] / theirs['cost'] - 1:+.1%}"]
         print("|", " | ".join(map(str, [*cells, *(f"{each:.1f}" for each in seconds)])), "|", flush=True)
+        count += 1
+        if judged["violations"] or left > theirs["unassigned"] or judged["cost"] > theirs["cost"]:
+            missed.append(name)
+    print(f"\nValid, with no fewer tasks at no higher cost: {count - len(missed)} of {count}.", *missed, sep="\n- ")
 
 
 if __name__ == "__main__":

@@ -126,7 +126,7 @@ def test_a_bad_token_is_stale_data_at_once_and_is_never_shown(fleet, vendors, ve
     assert "positions and clocks are stale" in shown[2] and "connection.failed" in shown[1]
     refusal = fleet.api.put(f"/v1/connections/eld/{vendor}", json={"token": "wrong-token-0815\nX: 1"})
     logged = "".join(str(vars(record)) for record in caplog.records)
-    assert refusal.status_code == 422 and "0815" not in "".join([answer.text, refusal.text, logged, *shown])
+    assert refusal.status_code == 422 and "wrong-token" not in "".join([answer.text, refusal.text, logged, *shown])
 
     connect(fleet, vendor)
     assert not take_turn(fleet, vendor)["stale"] and "connection.recovered" in fleet.api.get("/v1/events").text
