@@ -1,15 +1,17 @@
 """The work that a first answer leaves for a quiet moment: chains of drivers, and the bound."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from haulplan.master.bounds import Bound
 from haulplan.native.budget import Budget
 from haulplan.native.jit import Array
-from haulplan.replanning.proving import bound_after_events
+from haulplan.replanning.proving import best_bound, bound_after_events, is_priced, proven_afresh
 from haulplan.replanning.searches import Found, Run, repaired, searched_again
 from haulplan.warm.carry_over import Carried
+from haulplan.warm.certificate import Certificate
 
 _MOST_EVENTS = 60  # more are followed up by a search of the whole problem
 
@@ -42,26 +44,53 @@ class FollowUp:
         self.run, self.found, self.is_settled = run, found, not unsettled
         self._everywhere, compiled, scope = unsettled.everywhere, run.compiled, run.scope
 
-        def positions(names: set[str], index: dict[str, int], amounts: Array) -> Array:
+        def positions(names: set[str], index: Mapping[str, int], amounts: Array) -> Array:
             listed = np.array(sorted(index[name] for name in names if name in index), np.int64)
             return listed[amounts[listed] > 0]
 
-        self._drivers = positions(unsettled.drivers, dict(compiled.driver_index), scope.count)
-        self._loads = positions(unsettled.loads, dict(compiled.load_index), scope.supply)
+        self._drivers = positions(unsettled.drivers, compiled.driver_index, scope.count)
+        self._loads = positions(unsettled.loads, compiled.load_index, scope.supply)
 
     def search(self, *, time_limit: float, change_cost: float, stop: Callable[[], bool] | None = None) -> None:
         """Look for a better plan, changing a route only where that saves more than `change_cost`."""
         if self.is_settled:
             return
-        run, budget, (plan, pool, prices, bound) = self.run, Budget(time_limit, stop), self.found
+        run, budget, (plan, pool, prices, bound, priced) = self.run, Budget(time_limit, stop), self.found
         has_route = np.bincount(plan.drivers, minlength=len(run.scope.count)) > 0
         carried = Carried(plan, pool, prices, np.ones(len(plan), np.bool_), has_route, self._drivers, self._loads)
         if self._everywhere:
             found = searched_again(run, carried, change_cost, budget.at_least(3 * time_limit))
         else:
             found = repaired(run, carried, change_cost, budget, chains=True)
-        self.found, self.is_settled = found._replace(bound=bound), not (stop and stop())
+        # A bound that is only a figure speaks of plans that lose no more revenue than the one that it came with.
+        before, after = (each.score(run.scope) for each in (plan, found.plan))
+        if after.loss - after.cost > before.loss - before.cost + before.rounding:
+            bound = priced
+        self.found, self.is_settled = found._replace(bound=bound, priced=priced), not (stop and stop())
+
+    @property
+    def is_priced(self) -> bool:
+        """Whether the bound is as good as `prove` would make it."""
+        return is_priced(self.run, self.found)
 
     def prove(self, *, time_limit: float, stop: Callable[[], bool] | None = None) -> None:
-        """Tighten the bound."""
-        self.found = self.found._replace(bound=bound_after_events(self.run, self.found, Budget(time_limit, stop)))
+        """Make good what the events took from the bound."""
+        self._keep(bound_after_events(self.run, self.found, Budget(time_limit, stop)))
+
+    def prove_at_length(self, *, time_limit: float, stop: Callable[[], bool] | None = None) -> None:
+        """Prove a bound anew."""
+        self._keep(proven_afresh(self.run, self.found, Budget(time_limit, stop)))
+
+    def _keep(self, bound: Bound | None) -> None:
+        found, score = self.found, self.found.plan.score(self.run.scope)
+        priced = best_bound((bound if bound and bound.prices is not None else None, found.priced), score)
+        self.found = found._replace(bound=best_bound((bound, found.bound), score), priced=priced)
+
+    def gap(self) -> float | None:
+        score, bound = self.found.plan.score(self.run.scope), self.found.bound
+        return None if bound is None or score.cost <= 0 else max(0.0, 1 - bound.given(score) / score.cost)
+
+    def certificate(self) -> bytes | None:
+        """What the bound rests on, for a planner's `offer`."""
+        found = Certificate.behind(self.found.priced, self.run.keys)
+        return found.to_bytes() if found else None

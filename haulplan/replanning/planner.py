@@ -17,15 +17,18 @@ from haulplan.native.budget import Budget
 from haulplan.network.compile import Compiler
 from haulplan.progress import Progress
 from haulplan.replanning.follow_up import FollowUp, Unsettled
-from haulplan.replanning.proving import bound_after_events, proven_afresh
+from haulplan.replanning.proving import SMALL, best_bound, carried_bound, is_of_truckloads, proven_afresh
 from haulplan.replanning.searches import Found, Run, optimized, repaired, searched_again
 from haulplan.routes.commitments import settle
 from haulplan.search.publishing import Publisher
 from haulplan.warm.carry_over import Carried, carry_over, columns_of
+from haulplan.warm.certificate import Certificate
+from haulplan.warm.digests import Digester
 from haulplan.warm.splitting import SplitFrom
-from haulplan.warm.state import Digester, Warm
+from haulplan.warm.state import Warm
 
 _TINY = 40  # rows: so few that chains and the bound take no time to speak of
+_SECONDS_FOR_A_TINY_PROOF = 0.15
 _QUICKLY_SEARCHED = 700  # rows: a whole search does well in a first answer's time
 _UPHEAVAL = 0.2  # of the loads: when more are new or have lost their truck, neighbourhoods are too slow a way
 _SHARE_FOR_THE_PROOF = 0.3  # of an optimization that looks ahead, whose own search proves nothing
@@ -44,6 +47,8 @@ class Planner:
         self._compiler, self._digester, self._publisher = Compiler(), Digester(), Publisher()
         self._lookout, self._holder, self._unsettled = Lookout(), Holder(), Unsettled()
         self._last: tuple[Run, Found] | None = None
+        self._answer: tuple[Demand | None, Plan] | None = None  # what the last run was given, and gave
+        self._offered: Certificate | None = None
 
     @property
     def holds(self) -> list[Hold]:
@@ -54,6 +59,21 @@ class Planner:
     def looks_ahead(self) -> bool:
         """Whether values steered the last plan."""
         return self._last is not None and self._last[0].steering is not None
+
+    @property
+    def is_worth_a_long_proof(self) -> bool:
+        """Whether the last problem is too large for a follow-up to prove, and of a kind whose proof can be carried."""
+        return self._last is not None and self._last[0].size > SMALL and is_of_truckloads(self._last[0])
+
+    def offer(self, certificate: bytes) -> None:
+        """A `FollowUp.certificate` for this problem or an earlier one. The next run uses it if it proves more."""
+        self._offered = Certificate.from_bytes(certificate)
+
+    def take_up(self, problem: Problem) -> None:
+        """Carry the last plan over to this problem without publishing it, so that `follow_up` has work to give."""
+        run, carried = self._open(problem, None)
+        if carried:
+            self._last = run, Found(carried.plan, carried.pool, carried.prices)
 
     def state(self) -> bytes:
         """What another planner needs to go on from here: the plan, the best columns and the prices, by id."""
@@ -87,7 +107,7 @@ class Planner:
         if run.steering:
             found = found._replace(bound=proven_afresh(run, found, budget))
         self._unsettled = Unsettled()
-        return self._close(run, found)
+        return self._close(run, found, demand)
 
     def replan(
         self,
@@ -102,28 +122,37 @@ class Planner:
 
         A route changes only where that saves more than `change_cost`. `follow_up` has the rest of the work.
         """
-        if self._warm is None or (not (self._warm.load_ids and self._warm.driver_ids) and demand is None):
+        if self._warm is None or not (self._warm.load_ids and self._warm.driver_ids):
             return self.optimize(problem, time_limit=time_limit, demand=demand, stop=stop)
         warm, budget = self._warm, _budget(time_limit, stop)
+        is_asked_again = self._last and self._last[0].given is problem and not self._offered
+        if is_asked_again and self._answer and self._answer[0] is demand:
+            return self._answer[1]
         run, carried = self._open(problem, demand)
         assert carried is not None
         before = self._last[0].steering if self._last else None
         is_revalued = (run.steering and run.steering.values) is not (before and before.values)
         is_same = run.digests.same_as(warm.digests)
-        bound = Bound(warm.lower_bound) if is_same and warm.lower_bound is not None else None
         if is_same and not is_revalued:
-            return self._close(run, Found(carried.plan, carried.pool, carried.prices, bound))
-        if self._is_upheaval(run, carried, is_revalued):
-            found, self._unsettled = searched_again(run, carried, change_cost, budget), Unsettled()
+            found = Found(carried.plan, carried.pool, carried.prices)
+        elif self._is_upheaval(run, carried, is_revalued):
+            found, self._unsettled = searched_again(run, carried, change_cost, budget.at_least(time_limit)), Unsettled()
         elif run.size <= _TINY:
             found = repaired(run, carried, change_cost, budget.portion(0.75), chains=True)
         else:
             found = repaired(run, carried, change_cost, budget, chains=False)
             self._unsettled.add(run, carried)
-            self._unsettled.everywhere |= is_revalued
-        if run.size <= _TINY and bound is None:
-            bound = bound_after_events(run, found, budget.at_least(0.1).portion(1, most=0.2))
-        return self._close(run, found._replace(bound=bound))
+            self._unsettled.everywhere |= is_revalued or run.digests.world != warm.digests.world
+        score = found.plan.score(run.scope)
+        priced = best_bound((carried_bound(run, each) for each in (warm.certificate, self._offered)), score)
+        bounds = [priced]
+        # A bound that branching has proven has no certificate, and lasts only while plans are alike in coverage.
+        if is_same and not is_revalued and warm.lower_bound is not None:
+            bounds.append(Bound(warm.lower_bound))
+        elif run.size <= _TINY:
+            bounds.append(proven_afresh(run, found, budget.at_least(_SECONDS_FOR_A_TINY_PROOF)))
+        self._offered = None
+        return self._close(run, found._replace(bound=best_bound(bounds, score), priced=priced), demand)
 
     def follow_up(self) -> FollowUp | None:
         """The work left by the first answers so far, to be run without this planner and then given to `adopt`."""
@@ -139,11 +168,11 @@ class Planner:
         self._unsettled = Unsettled() if job.is_settled else self._unsettled
         score = found.plan.score(run.scope)
         old, new = (-math.inf if each is None else each.given(score) for each in (before.bound, found.bound))
-        is_tighter = new > old + _WORTH_PUBLISHING * score.cost
-        found = found if is_tighter else found._replace(bound=before.bound)
-        if is_tighter or not np.array_equal(np.sort(found.plan.keys), np.sort(before.plan.keys)):
-            return self._close(run, found)
+        is_the_same = np.array_equal(np.sort(found.plan.keys), np.sort(before.plan.keys))
         assert self._warm is not None
+        assert self._answer is not None
+        if new > old + _WORTH_PUBLISHING * score.cost or not is_the_same:
+            return self._close(run, found, self._answer[0])
         self._remember(run, found, self._warm.lower_bound)
         return None
 
@@ -162,15 +191,19 @@ class Planner:
         carried = carry_over(self._warm, compiled, digests, scope, self._split_from) if self._warm else None
         return Run(problem, compiled, digests, scope, self._lookout.steering(compiled, demand)), carried
 
-    def _close(self, run: Run, found: Found) -> Plan:
+    def _close(self, run: Run, found: Found, demand: Demand | None) -> Plan:
         marks = run.digests.of_columns(run.compiled, found.plan)
         held = partial(self._holder.held, run.steering) if run.steering else None
         result = self._publisher.publish(run.given, run.compiled, run.scope, found.plan, marks, found.bound, held)
         self._remember(run, found, result.summary.lower_bound)
+        self._answer = demand, result
         return result
 
     def _remember(self, run: Run, found: Found, lower_bound: float | None) -> None:
-        self._warm = Warm.of(run.compiled, run.digests, run.scope, found.plan, found.pool, found.prices, lower_bound)
+        problem = run.compiled, run.digests, run.scope
+        certificate = Certificate.behind(found.bound, run.keys) or Certificate.behind(found.priced, run.keys)
+        certificate = certificate or (self._warm.certificate if self._warm else None)
+        self._warm = Warm.of(*problem, found.plan, found.pool, found.prices, lower_bound, certificate)
         self._last = run, found
 
 

@@ -1,23 +1,95 @@
-"""Bounds for a plan that a search without a proof has made."""
+"""Bounds for a plan that a search without a proof has made: carried over events, made good, or proven anew."""
 
-from haulplan.master.bounds import Bound
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from haulplan.generation.parts import Part, split
+from haulplan.generation.prices import typical_price
+from haulplan.master.bounds import Bound, lagrangian
+from haulplan.master.pool import best_by_driver
+from haulplan.master.score import Score
 from haulplan.native.budget import Budget
+from haulplan.native.jit import Array
 from haulplan.replanning.searches import Found, Run
+from haulplan.routes.relaxed import can_prove
 from haulplan.search.engine import Engine
-from haulplan.search.proof import quick_bound
+from haulplan.search.proof import ExactPricer, quick_bound, tighten
+from haulplan.search.truckloads import TruckloadSearch
+from haulplan.warm.certificate import Certificate
+from haulplan.warm.floors import crude_floors
 
 SMALL = 260  # rows, which branching can prove
+_FEW_SHARED = 0.05  # of the loads
+_MOST_REPRICED = 400  # drivers; more wait for a proof of the whole
 
 
-def proven_afresh(run: Run, found: Found, budget: Budget) -> Bound | None:
-    engine = Engine(run.compiled.net, 0, budget, None)
-    engine.start_from(found.plan, found.pool, found.prices)
-    engine.begin(budget)
-    engine.run(budget)
-    return engine.bound
+def best_bound(bounds: Iterable[Bound | None], score: Score) -> Bound | None:
+    """Of equals, the first."""
+    return max(filter(None, bounds), key=lambda bound: bound.given(score) // score.rounding, default=None)
+
+
+def _bound_at(run: Run, prices: Array, floors: Array) -> Bound:
+    """A driver with no floor counts with a crude one, and is remembered as having none."""
+    crude = crude_floors(run.compiled.net, run.scope, prices)
+    return replace(lagrangian(run.scope, prices, np.fmax(floors, crude)), floors=floors)
+
+
+def carried_bound(run: Run, certificate: Certificate | None) -> Bound | None:
+    """What an earlier proof still proves, with no search."""
+    found = certificate.carried(run.keys) if certificate else None
+    return _bound_at(run, *found) if found else None
+
+
+def is_of_truckloads(run: Run) -> bool:
+    return bool(run.compiled.net.loads["shared"].sum() <= _FEW_SHARED * len(run.compiled.net.loads))
+
+
+def _unpriced(run: Run, bound: Bound | None) -> Array:
+    """By driver: whether it has no floor."""
+    return (run.scope.count > 0) & (True if bound is None or bound.floors is None else np.isnan(bound.floors))
+
+
+def is_priced(run: Run, found: Found) -> bool:
+    if found.bound is not None and run.size <= SMALL:
+        score = found.plan.score(run.scope)
+        return found.bound.given(score) >= 0.99 * score.cost
+    return found.bound is not None and (found.bound.floors is None or not _unpriced(run, found.bound).any())
 
 
 def bound_after_events(run: Run, found: Found, budget: Budget) -> Bound | None:
+    """A small problem is proven anew. In a larger one the drivers who have changed are priced again."""
+    net, bound, unpriced = run.compiled.net, found.bound, _unpriced(run, found.bound)
     if run.size <= SMALL:
         return proven_afresh(run, found, budget)
-    return quick_bound(run.compiled.net, run.scope, found.plan, found.pool, found.prices, budget)
+    if bound is None or bound.prices is None or bound.floors is None:
+        return quick_bound(net, run.scope, found.plan, found.pool, found.prices, budget)
+    scope, prices = run.scope.only(unpriced, run.scope.supply > 0), np.nan_to_num(bound.prices)
+    part = Part.of(net, scope)
+    if not 0 < len(scope.drivers) <= _MOST_REPRICED or part.shares_trucks or not can_prove(net, scope.drivers):
+        return bound
+    exact = ExactPricer(net, scope, typical_price(part, prices), budget.left() / 8)
+    floors = exact.price(scope, prices, best_by_driver(found.pool, scope, prices), budget, columns=1).floor
+    return _bound_at(run, prices, np.where(unpriced, floors, bound.floors))
+
+
+def proven_afresh(run: Run, found: Found, budget: Budget) -> Bound | None:
+    """In the time given, which a small problem spends on branching, and a large one on its relaxation."""
+    net = run.compiled.net
+    if run.size <= SMALL or net.loads["shared"].any():
+        engine = Engine(net, 0, budget, None)
+        engine.start_from(found.plan, found.pool, found.prices)
+        engine.begin(budget)
+        engine.run(budget)
+        return engine.bound
+    parts = split(net, run.scope)
+    for turn, part in enumerate(parts):
+        part.offer(found.plan.within(part.scope), "start")
+        part.pool, part.prices = found.pool.within(part.scope), found.prices
+        search = TruckloadSearch(part, np.random.default_rng(0))
+        share = budget.portion(part.size**1.2 / sum(each.size**1.2 for each in parts[turn:]))
+        if len(part.scope.drivers) and len(part.scope.rows) and can_prove(net, part.scope.drivers) and not share.over():
+            tighten(part, search.relax(share.portion(0.2)), share)
+    bounds = [part.bound for part in parts if part.bound is not None]
+    return Bound.total(bounds) if len(bounds) == len(parts) else None

@@ -29,6 +29,7 @@ from haulplan.warm.carry_over import Carried
 _SEEDS_AT_A_TIME = 6  # changed drivers and loads in one neighbourhood
 _LOADS_AT_A_TIME = 64
 _MOST_REPRICED = 300  # drivers
+_MOST_SETTLED = 60  # changed drivers whose routes stand
 _TRIES = 3  # neighbourhoods around one event, for as long as they gain
 _SECONDS_AT_FIRST, _SECONDS_PER_EVENT = 0.04, 0.005  # for the neighbourhoods of a first answer
 
@@ -82,7 +83,7 @@ class Replanning:
         self._insert(part, budget.portion(0.4))
         biased = replace(root, pricer=Pricer(stability.net, scope), pool=stability.biased(root.pool))
         if not chains:
-            events = len(self._loads) + len(carried.drivers)
+            events = sum(map(len, self._seeds()))
             budget = budget.portion(1, most=_SECONDS_AT_FIRST + _SECONDS_PER_EVENT * events)
         elif not part.shares_trucks or mostly_truckloads(part):
             self._follow_chains(part, root, biased, budget)
@@ -110,9 +111,15 @@ class Replanning:
         return root
 
     def _seeds(self) -> tuple[Array, Array]:
-        """The changed drivers, those whose routes changed first, and the changed loads."""
+        """The changed drivers, those whose routes changed first, and the changed loads.
+
+        A step of the clock changes every driver a little. Then only those whose routes it broke are seeds.
+        """
         carried = self._carried
         settled = np.isin(carried.drivers, carried.plan.drivers[carried.unchanged])
+        settled |= ~carried.had_route[carried.drivers]
+        if settled.sum() > _MOST_SETTLED:
+            return carried.drivers[~settled], self._loads
         return carried.drivers[np.argsort(settled, kind="stable")], self._loads
 
     def _insert(self, part: Part, budget: Budget) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from haulplan.lookahead.steering import Steering
@@ -18,7 +19,8 @@ from haulplan.replanning.repair import Replanning
 from haulplan.replanning.stability import Stability
 from haulplan.search.engine import Engine
 from haulplan.warm.carry_over import Carried
-from haulplan.warm.state import Digests
+from haulplan.warm.certificate import Keys
+from haulplan.warm.digests import Digests
 
 _SECONDS_TO_PUBLISH = 0.00012  # for each load: its timetable, its reason and its check
 _SECONDS_TO_PLACE = 0.0004  # for each load, even past the limit: explaining why it has no truck would take longer
@@ -37,6 +39,10 @@ class Run:
     @property
     def size(self) -> int:
         return len(self.scope.rows) + len(self.scope.drivers)
+
+    @cached_property
+    def keys(self) -> Keys:
+        return Keys.of(self.compiled.net, self.scope, self.digests)
 
     @property
     def net(self) -> Network:
@@ -57,6 +63,7 @@ class Found(NamedTuple):
     pool: Columns
     prices: Array
     bound: Bound | None = None
+    priced: Bound | None = None  # the best that rests on prices alone, where branching has raised `bound` past it
 
 
 def _drive(run: Run, engine: Engine, budget: Budget, for_first_plan: Budget | None = None) -> None:
@@ -90,7 +97,8 @@ def optimized(
     if start is not None:
         engine.start_from(run.steered(start))
     _drive(run, engine, budget, for_first_plan)
-    return Found(run.true(engine.plan), run.true(engine.pool), engine.prices, None if run.steering else engine.bound)
+    bounds = (None, None) if run.steering else (engine.bound, engine.priced_bound)
+    return Found(run.true(engine.plan), run.true(engine.pool), engine.prices, *bounds)
 
 
 def _steered(run: Run, carried: Carried) -> Carried:

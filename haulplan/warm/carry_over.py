@@ -14,8 +14,9 @@ from haulplan.network.records import NONE, PICKUP, Network
 from haulplan.pricing.home_runs import home_runs
 from haulplan.routes.evaluate import best_effort, evaluate
 from haulplan.timing.labels import LONGEST_ROUTE, QUICK, Desk, desk_for
+from haulplan.warm.digests import Digests
 from haulplan.warm.splitting import SplitFrom, follow_splits
-from haulplan.warm.state import Digests, Routes, Warm
+from haulplan.warm.state import Routes, Warm
 
 _KINDS = {"pickup": 0, "via": 1, "delivery": 2}
 
@@ -138,7 +139,7 @@ def carry_over(warm: Warm, compiled: Compiled, digests: Digests, scope: Scope, s
         ~np.isin(digests.loads, warm.digests.loads),
         ~np.isin(digests.drivers, warm.digests.drivers),
     )
-    new_drivers |= digests.world != warm.digests.world
+    retimed = new_drivers | (digests.world != warm.digests.world)
 
     # A load with other stops than before is dropped from its routes, and then placed as a new one.
     lengths = np.diff(warm.first_stops)
@@ -151,7 +152,7 @@ def carry_over(warm: Warm, compiled: Compiled, digests: Digests, scope: Scope, s
 
     def touched(routes: Routes) -> Array:
         sums = np.concatenate([[0], np.cumsum(stop_changed[routes.stops])])[np.append(0, routes.ends)]
-        return (np.diff(sums) > 0) | np.append(new_drivers, True)[driver_map[routes.drivers]]
+        return (np.diff(sums) > 0) | np.append(retimed, True)[driver_map[routes.drivers]]
 
     before = _carried(net, old_plan, driver_map, stop_map, touched(old_plan), True)
     plan = _legal_plan(net, scope, before)
