@@ -5,9 +5,9 @@ from typing import Any
 
 from celery import signals
 
-from haulplan_app.plumbing.queue import OPTIMIZE, PLAN, new_celery
+from haulplan_app.plumbing.queue import OPTIMIZE, PLAN, PROVE, new_celery
 from haulplan_app.plumbing.settings import get_settings
-from haulplan_worker import full, housekeeping, leases, quick
+from haulplan_worker import full, housekeeping, leases, proving, quick
 
 settings = get_settings()
 app = new_celery(settings, socket_connect_timeout=5)
@@ -24,6 +24,7 @@ app.conf.update(
 
 app.task(quick.plan_fleet, name=PLAN)
 app.task(full.run_next, name=OPTIMIZE)
+app.task(proving.prove, name=PROVE)
 for chore, every_s in (
     (housekeeping.sweep, settings.sweep_s),
     (housekeeping.dispatch_automatically, settings.sweep_s),

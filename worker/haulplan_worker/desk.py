@@ -50,6 +50,8 @@ class Desk:
         self.routes: dict[str, list[Route]] = {}
         self.solved: Solved | None = None  # if this desk's planner made that plan
         self.is_saved = True
+        self.proof_serial = 0  # of the last certificate that the planner was offered
+        self.put_off_since: float | None = None  # when a follow-up first gave way, if none has finished since
         self.cleared: dict[str, Driver] = {}
 
     def is_current(self) -> bool:
@@ -68,6 +70,7 @@ class Desk:
             self.sketches = {driver: Sketch(digest, outline) for driver, digest, outline in session.execute(current)}
         self.planner, self.is_warm = planner_from(stored_state(self.fleet_id))
         self.plan_id, self.routes, self.solved, self.is_saved = plan_id, {}, None, True
+        self.proof_serial = 0
 
     def published(
         self, plan_id: int, solved: Solved, sketches: dict[str, Sketch], routes: dict[str, list[Route]]

@@ -22,11 +22,13 @@ from haulplan_app.plumbing.queue import OPTIMIZE, wake
 from haulplan_app.plumbing.settings import get_settings
 from haulplan_app.plumbing.storage.database import transaction
 from haulplan_app.plumbing.storage.tables import Json, Optimization, Planning, PlanRow
+from haulplan_worker import proving
 from haulplan_worker.desk import Desk, desks, planner_from, stored_state
-from haulplan_worker.leases import Lease, Superseded, heartbeat, leased, shutting_down, term
+from haulplan_worker.leases import PASSING, Lease, Superseded, heartbeat, leased, shutting_down, term, tolerating
 from haulplan_worker.publishing import publish
-from haulplan_worker.quick import PASSING, describe, replanned, tolerating
+from haulplan_worker.quick import describe, replanned
 from haulplan_worker.solving import Solved, solved
+from haulplan_worker.workload import optimizations
 
 log = logging.getLogger(__name__)
 
@@ -62,7 +64,7 @@ def run_next(_fleet_id: int) -> None:
             with transaction() as session:
                 taken = session.execute(_TAKE, {"term": term()}).first()
             if taken:
-                with context(fleet_id=taken.fleet_id, job_id=str(taken.id)):
+                with context(fleet_id=taken.fleet_id, job_id=str(taken.id)), optimizations.one():
                     _Job(*taken).run()
     finally:
         _slots.release()
@@ -108,6 +110,7 @@ class _Job:
         result = solved(snapshots.current(self.fleet_id), planner, search, {})
         plan = result.plan
         self._note(Progress(time.monotonic() - began, "done", plan.summary.cost, plan.summary.lower_bound))
+        proving.settle_for(self.fleet_id, plan.summary.gap)
         self.publishing = True
         self._beat()
         while not (self.lost or shutting_down.is_set()):
@@ -148,7 +151,10 @@ class _Job:
         if published is None or published.revision != snapshot.revision or overtaken:
             return False
         old, new = published.summary, plan.summary
-        return bool((old["late_min"], old["uncovered"], old["cost"] + 0.01) < (new.late_min, new.uncovered, new.cost))
+        if new.uncovered and old["uncovered"] and any(load.priority for load in snapshot.problem.loads):
+            return False  # a summary does not say which of them matter
+        losses = old["cost"] + old.get("lost_revenue", 0) + 0.01, new.cost + (new.lost_revenue or 0)
+        return bool((old["late_min"], old["uncovered"], losses[0]) < (new.late_min, new.uncovered, losses[1]))
 
     def _should_stop(self) -> bool:
         return self.stopped or self.lost or shutting_down.is_set()

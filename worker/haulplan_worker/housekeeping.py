@@ -14,7 +14,7 @@ from haulplan_app.planning.optimizations import jobs
 from haulplan_app.plumbing.access.auth import Caller
 from haulplan_app.plumbing.events.writing import write
 from haulplan_app.plumbing.fleet_settings import Operation
-from haulplan_app.plumbing.queue import OPTIMIZE, wake
+from haulplan_app.plumbing.queue import OPTIMIZE, PROVE, wake
 from haulplan_app.plumbing.storage.database import transaction
 from haulplan_app.plumbing.storage.tables import (
     ApiKey,
@@ -28,8 +28,8 @@ from haulplan_app.plumbing.storage.tables import (
     Tender,
 )
 from haulplan_worker.full import WAITING
-from haulplan_worker.leases import DUE, FREE
-from haulplan_worker.quick import tolerating
+from haulplan_worker.leases import DUE, FREE, tolerating
+from haulplan_worker.proving import WANTED
 
 NIGHT = timedelta(hours=4)  # after an outage, a nightly job that is later than this would upset the day's plan
 HISTORY = timedelta(days=400)
@@ -38,6 +38,7 @@ AT_ONCE = 5000
 _BEHIND = text(f"SELECT f.id FROM fleets f JOIN planning p ON p.fleet_id = f.id WHERE {FREE} AND {DUE}")
 _WAITING = text(f"SELECT fleet_id FROM optimizations o WHERE {WAITING} LIMIT 4")
 _dispatching = threading.Lock()
+_UNPROVEN = text(f"SELECT fleet_id FROM proofs WHERE {WANTED} ORDER BY not_before LIMIT 4")
 
 
 def sweep() -> None:
@@ -47,6 +48,8 @@ def sweep() -> None:
             wake(fleet_id)
         for fleet_id in session.scalars(_WAITING):
             wake(fleet_id, OPTIMIZE)
+        for fleet_id in session.scalars(_UNPROVEN):
+            wake(fleet_id, PROVE)
 
 
 def queue_nightly(wall: datetime | None = None) -> None:

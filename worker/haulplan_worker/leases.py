@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 from haulplan_app.plumbing.access.auth import Caller
 from haulplan_app.plumbing.events.writing import Write
 from haulplan_app.plumbing.settings import get_settings
-from haulplan_app.plumbing.storage.database import transaction
+from haulplan_app.plumbing.storage.database import AWAY, transaction
 from haulplan_app.plumbing.storage.tables import Planning
 
 log = logging.getLogger(__name__)
@@ -46,6 +46,18 @@ _TAKE = text(f"""
 
 class Superseded(Exception):
     """Another worker has taken over, so this one's result must be dropped."""
+
+
+# No fault of the fleet's: nothing is recorded, and the sweeper tries again.
+PASSING = (Superseded, *AWAY)
+
+
+@contextmanager
+def tolerating() -> Iterator[None]:
+    try:
+        yield
+    except PASSING as error:
+        log.warning("A job was cut short, and will be taken up again", extra={"cause": type(error).__name__})
 
 
 def term() -> timedelta:

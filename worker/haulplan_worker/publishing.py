@@ -63,7 +63,8 @@ def publish(
             keys = {"fleet_id": lease.fleet_id, "since": plan_id}
             session.connection().execute(insert(RouteRow), [keys | row for row in rows.values()])
         count, first_at, causes = _causes(session, planning, snapshot.revision)
-        created_at = datetime.now(UTC)
+        created_at, step = datetime.now(UTC), 60 * snapshot.settings.clock_step_min
+        has_stepped = before is not None and before.clock.timestamp() // step != now.timestamp() // step
         difference = Changes(
             routes_changed=len(changes),
             routes_retimed=len(touched) - len(changes),
@@ -71,7 +72,7 @@ def publish(
             routes=changes[:MOST_CHANGES],
             cause_count=count,
             causes=causes,
-            clock_moved=planning.stale_at is not None and planning.stale_at <= created_at,
+            clock_moved=planning.stale_at is not None and planning.stale_at <= created_at and has_stepped,
         )
         row = PlanRow(
             fleet_id=lease.fleet_id,

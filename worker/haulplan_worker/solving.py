@@ -38,7 +38,7 @@ def solved(snapshot: Snapshot, planner: Planner, search: Callable[..., Plan], cl
     problem, warnings = with_road_travel(snapshot.problem, snapshot.fleet_id)
 
     # The search learns only at its end that a driver cannot be used, so that is asked first, of the drivers alone.
-    obliged = {driver.id: driver for driver in problem.drivers if driver.min_used and not driver.bound}
+    obliged = {driver.id: driver for driver in problem.drivers if driver.min_used and not driver.held}
     made: Concessions = {}
     if unsure := [driver for name, driver in obliged.items() if cleared.get(name) is not driver]:
         _, made = _conceding(_alone(problem, unsure), lambda alone: solve(alone, time_limit=0), made)
@@ -52,6 +52,7 @@ def solved(snapshot: Snapshot, planner: Planner, search: Callable[..., Plan], cl
 
 def _alone(problem: Problem, drivers: list[Driver]) -> Problem:
     ends = {name for driver in drivers for name in (driver.start, driver.end)}
+    ends |= {entry.location for driver in drivers for entry in driver.time_off}
     locations = [each for each in problem.locations if each.id in ends or not problem.travel.by_great_circle]
     return problem.model_copy(update={"locations": locations, "drivers": drivers, "loads": []})
 
@@ -65,3 +66,8 @@ def _conceding(problem: Problem, search: Callable[[Problem], Plan], made: Conces
             if (more := concessions.further(made, tried, refusal)) == made:
                 raise
             made = more
+
+
+def usual_limit(snapshot: Snapshot) -> float:
+    """1 s at 1,000 loads and 2.5 s at 15,000."""
+    return snapshot.settings.replan_limit_s or min(2.5, max(0.3, float((len(snapshot.problem.loads) / 1000) ** 0.34)))

@@ -14,6 +14,7 @@ from haulplan_app.plumbing.settings import Settings, get_settings
 QUEUE = "queue"  # in Redis, like every key of ours, it stands behind the settings' `redis_prefix`
 PLAN = "haulplan.plan"
 OPTIMIZE = "haulplan.optimize"
+PROVE = "haulplan.prove"
 # However fast a fleet is written to, a process sends it one message in this time.
 PAUSE_S = 0.1
 

@@ -13,6 +13,7 @@ from haulplan.model import Location, Plan, Problem, Route
 from haulplan.replanning.gaps import is_proven
 from haulplan_app.planning.plans.encoding import joined, unpack
 from haulplan_app.planning.plans.schemas import PlanHead
+from haulplan_app.planning.plans.tables import ProofRow
 from haulplan_app.planning.roads.fleet import WRITE_WAIT_S, with_road_travel
 from haulplan_app.planning.snapshot import concessions
 from haulplan_app.planning.snapshot.building import Snapshot
@@ -63,6 +64,14 @@ def document(session: Session, fleet_id: int, plan_id: int | None = None) -> byt
     plan = row_of(session, fleet_id, plan_id)
     routes = session.scalars(select(RouteRow.body).where(routes_in(plan)).order_by(RouteRow.driver)).all()
     return dumps(head(plan) | {"routes": orjson.Fragment(joined(routes))} | rest(plan))
+
+
+def proof_since(fleet_id: int, serial: int) -> tuple[int, bytes] | None:
+    """The serial and the certificate of the fleet's latest proof, if that is a later one."""
+    newer = select(ProofRow.serial, ProofRow.certificate).filter_by(fleet_id=fleet_id).where(ProofRow.serial > serial)
+    with transaction() as session:
+        found = session.execute(newer).first()
+    return (found.serial, found.certificate) if found else None
 
 
 def problem_of(fleet: Snapshot, also: Sequence[Location] = ()) -> Problem:

@@ -1,0 +1,98 @@
+import re
+
+import pytest
+
+from haulplan import check
+from haulplan.replanning.follow_up import FollowUp
+from haulplan.samples import generate
+from haulplan_worker import following, proving, quick
+from haulplan_worker.desk import Desk, desks
+from tests.scenes import ok
+from tests.stack import Stack, eventually
+
+PROBLEM = generate("truckload", loads=240, seed=1).document()
+
+
+def open_fleet(fleet):
+    clock = {"at": min(driver["available_from"] for driver in PROBLEM["drivers"])}
+    ok(fleet.api.patch("/v1/settings", json={"clock": clock, "debounce_s": 0, "replan_limit_s": 0.2}))
+    ok(fleet.api.post("/v1/batch", json=PROBLEM))
+
+
+def cancel(fleet, index):
+    return ok(fleet.api.delete(f"/v1/loads/{PROBLEM['loads'][index]['id']}"))["revision"]
+
+
+def latest(fleet):
+    return ok(fleet.api.get("/v1/plans/latest"))
+
+
+@pytest.fixture
+def unproven(fleet, monkeypatch):
+    """A fleet with a first plan, whose search had no time."""
+    open_fleet(fleet)
+    with monkeypatch.context() as patch:
+        patch.setattr(quick, "_time_limit", lambda *_: 0)
+        quick.answer(fleet.id)
+    assert not latest(fleet)["proven"]
+    return fleet
+
+
+def test_a_follow_up_gives_way_to_the_next_write_unless_it_has_waited_too_long(unproven, monkeypatch):
+    cancel(unproven, 0)
+    quick.answer(unproven.id)
+    first, search, writes = latest(unproven), FollowUp.search, iter((1, 2))
+
+    def interrupted(job, **limits):
+        cancel(unproven, next(writes))
+        search(job, **limits | {"time_limit": 60})  # it ends by itself
+
+    monkeypatch.setattr(FollowUp, "search", interrupted)
+    following.follow_up(desks[unproven.id])
+    assert latest(unproven) == first
+
+    monkeypatch.setattr(following, "PATIENCE_S", 0)
+    quick.answer(unproven.id)
+    second = latest(unproven)
+    following.follow_up(desks[unproven.id])
+    third = latest(unproven)
+    assert (third["revision"], third["changes"]["cause_count"]) == (second["revision"], 0)
+    assert third["summary"]["cost"] < second["summary"]["cost"]
+
+
+def test_another_workers_proof_outlives_the_events_that_came_meanwhile(unproven, monkeypatch):
+    weak, prove = latest(unproven)["summary"]["lower_bound"], FollowUp.prove_at_length
+    proving.ask_if_loose(desks[unproven.id])
+
+    def amid_events(job, stop, **_):
+        cancel(unproven, 0)
+        prove(job, time_limit=20, stop=stop)
+
+    monkeypatch.setattr(proving, "desks", {unproven.id: Desk(unproven.id)})  # a worker with nothing in memory
+    monkeypatch.setattr(FollowUp, "prove_at_length", amid_events)
+    proving.prove(unproven.id)
+    quick.answer(unproven.id)
+
+    plan = latest(unproven)
+    assert plan["summary"]["lower_bound"] > 1.1 * weak
+    assert check(ok(unproven.api.get("/v1/problem")), plan) == []
+
+
+def test_two_workers_make_one_proof_between_them_and_answer_writes_meanwhile(servers):
+    with Stack(servers, workers=2) as stack:
+        stack.wait_for_workers()
+        fleet = stack.new_fleet()
+        open_fleet(fleet)
+        fleet.planned()
+        late = {"available_from": max(driver["available_from"] for driver in PROBLEM["drivers"])}
+        changed = [driver | late for driver in PROBLEM["drivers"]]
+        ok(fleet.api.post("/v1/batch", json={"drivers": changed}))
+        fleet.planned(cancel(fleet, 0))
+
+        eventually(lambda: "A proof has ended" in stack.logs(), 120)
+        eventually(lambda: latest(fleet)["summary"]["lower_bound"], 60)
+        plan = fleet.planned(cancel(fleet, 1))
+
+        assert plan["summary"]["lower_bound"] is not None  # in the first answer itself
+        assert check(ok(fleet.api.get("/v1/problem")), plan) == []
+        assert not re.search("Traceback|follow-up failed", stack.logs())
