@@ -80,7 +80,7 @@ class Advisor:
         else:
             given_up = ", ".join(handover.load for handover in option.displaced)
             message = f"{driver_id} can haul {load_id}" + (f" by giving up {given_up}" if given_up else "")
-            message += f". {_effect(option.cost_change, option.uncovered_change, option.value_change)}"
+            message += f". {_effect(option)}"
         return Explanation(
             driver=driver_id, load=load_id, possible=bool(option), message=message, obstacles=obstacles, option=option
         )
@@ -110,18 +110,20 @@ class Advisor:
         margin = None if load.revenue is None else load.quantity * load.revenue - cost
         message = f"Hauling it {'adds' if cost >= 0 else 'saves'} {amount(abs(cost))}, with {options[0].driver}"
         message += " first" * (load.quantity > 1) + ("." if margin is None else f"; the margin is {amount(margin)}.")
-        options = [option.model_copy(update={"uncovered_change": option.uncovered_change + 1}) for option in options]
         return Quote(
             possible=True,
             cost=cost,
             value_change=value,
             margin=margin,
             message=message + _placed(value),
-            options=options,
+            options=[_but_for(tender, option) for option in options],
         )
 
     def what_if(self, driver_id: str, load_ids: Sequence[str]) -> WhatIf:
-        """Check and price a whole new route for a driver. Loads aboard and committed come first, listed or not."""
+        """Check and price a whole new route for a driver.
+
+        Loads aboard and committed come first, listed or not. A reserved load that is not listed goes where it fits.
+        """
         driver, board, net = self._driver(driver_id), self._board, self._board.net
         bound = board.compiled.problem.drivers[driver].bound
         names = [name for name in load_ids if name not in bound]
@@ -139,7 +141,7 @@ class Advisor:
             held, key=lambda each: (held[each] - Counter(loads)).total() - (held[each] & Counter(loads)).total()
         )
         stranded: list[int] = []
-        for load, wanted in (Counter(loads) - held[truck]).items():
+        for load, wanted in (Counter(load for load in loads if not board.is_held(load)) - held[truck]).items():
             for _ in range(wanted - int(board.left[load])):
                 board, more = release(board, load, keep=truck)
                 stranded += more
@@ -159,15 +161,12 @@ class Advisor:
         board, handovers = carry_out(board, Placement(truck, stops, cost, displaced), stranded)
         changes = effect(self._board, board)
         timed = timetable(self._plain, driver, stops) if len(stops) or cost else None
-        return WhatIf(
-            driver=driver_id,
-            loads=bound + names,
-            legal=True,
-            message=f"The route is legal. {_effect(**changes)}",
-            **changes,
-            route=timed,
-            displaced=handovers,
+        unlisted = set(self._plain.problem.drivers[driver].reserved) - set(names)
+        order = timed.load_ids if timed and unlisted else bound + names
+        answer = WhatIf(
+            driver=driver_id, loads=order, legal=True, message="", **changes, route=timed, displaced=handovers
         )
+        return answer.model_copy(update={"message": f"The route is legal. {_effect(answer)}"})
 
     @cached_property
     def _reasons(self) -> Reasons:
@@ -199,9 +198,10 @@ class Advisor:
         if not self._board.trucks_of(driver):
             found.append(Obstacle(kind="no_driver", message=f"{problem.drivers[driver].id} has no truck available."))
         for index, units in Counter(loads).items():
-            load, holder = problem.loads[index], int(self._board.net.loads["driver"][index])
-            if holder not in (NONE, driver):
-                message = f"{load.id} is committed to {problem.drivers[holder].id}, and must be released first."
+            load, (bound_to, keeper) = problem.loads[index], self._board.net.loads[["driver", "keeper"]][index].item()
+            if (holder := max(bound_to, keeper)) not in (NONE, driver):
+                how = "committed to" if keeper == NONE else "reserved for"
+                message = f"{load.id} is {how} {problem.drivers[holder].id}, and must be released first."
                 found.append(Obstacle(kind="commitment", message=message, load=load.id))
             elif units > load.quantity:
                 message = f"{load.id} is listed {units} times, and its quantity is {load.quantity}."
@@ -240,11 +240,19 @@ def _placed(value: float) -> str:
     return f" Trucks would be placed {better} for the loads that history suggests." * (abs(value) >= 1)
 
 
-def _effect(cost_change: float, uncovered_change: int, value_change: float) -> str:
-    cost, uncovered = cost_change, uncovered_change
-    change = f"{'rises' if cost > 0 else 'falls'} by {amount(abs(cost))}" if abs(cost) >= 0.005 else "stays the same"
+def _but_for(tender: Load, option: Option) -> Option:
+    """The tender is no part of the plan, so hauling it covers nothing that was uncovered."""
+    lost = option.lost_revenue_change + (tender.revenue or 0)
+    return option.model_copy(update={"uncovered_change": option.uncovered_change + 1, "lost_revenue_change": lost})
+
+
+def _effect(change: Option | WhatIf) -> str:
+    cost, uncovered, lost = change.cost_change or 0, change.uncovered_change, change.lost_revenue_change
+    moves = f"{'rises' if cost > 0 else 'falls'} by {amount(abs(cost))}" if abs(cost) >= 0.005 else "stays the same"
     cover = f", and {counted(abs(uncovered), 'load')} {'more' if uncovered > 0 else 'fewer'} would be uncovered"
-    return f"The fleet's cost {change}{cover * bool(uncovered)}.{_placed(value_change)}"
+    revenue = f" The revenue left uncovered {'rises' if lost > 0 else 'falls'} by {amount(abs(lost))}."
+    revenue *= abs(lost) >= 0.005
+    return f"The fleet's cost {moves}{cover * bool(uncovered)}.{revenue}{_placed(change.value_change)}"
 
 
 def _refusal(board: Board, index: int, hauled: int, best: Option | None) -> Quote:
@@ -253,6 +261,9 @@ def _refusal(board: Board, index: int, hauled: int, best: Option | None) -> Quot
     else:
         left = [each.load for each in best.displaced if each.driver is None] if best else []
         example = f": {best.driver} would have to leave {', '.join(left)} uncovered" if best else ""
+        loads, named = board.compiled.problem.loads, board.compiled.load_index
+        if left and all(loads[named[name]].priority < loads[index].priority for name in left):
+            example += ", as a plan would, since the tender has the higher priority"
         obstacles = [Obstacle(kind="no_driver", message=f"No truck was found with time for it{example}.")]
     message = f"The fleet has room for {hauled} of them. " * bool(hauled) + " ".join(each.message for each in obstacles)
     return Quote(possible=False, message=message, obstacles=obstacles)

@@ -22,6 +22,9 @@ ObstacleKind = Literal[
     "eligibility",
     "time_off",
 ]
+_LOST_REVENUE_CHANGE = (
+    "The change in the revenue of uncovered loads. It counts in rankings, and is no part of any cost."
+)
 _VALUE_CHANGE = (
     "The change in what the trucks are expected to save on loads not yet tendered. "
     "It counts in rankings, and is no part of any cost."
@@ -51,7 +54,10 @@ class Option(Record):
     load: str = Field(examples=["L10007"])
     current: bool = Field(description="The plan already does this.")
     cost_change: float = Field(description="The change in the fleet's cost.", examples=[84.5])
-    uncovered_change: int = Field(default=0, description="The change in uncovered loads, which ranks before cost.")
+    uncovered_change: int = Field(
+        default=0, description="The change in uncovered loads, which rank before cost, by priority."
+    )
+    lost_revenue_change: float = Field(default=0, description=_LOST_REVENUE_CHANGE)
     value_change: float = Field(default=0, description=_VALUE_CHANGE)
     deadhead: float = Field(description="Empty distance to the pickup, in `distance_unit`.", examples=[42])
     pickup_at: AwareDatetime = Field(description="When loading starts.")
@@ -93,6 +99,7 @@ class WhatIf(Record):
     message: str = Field(description="The answer in plain words.")
     cost_change: float | None = Field(default=None, description="The change in the fleet's cost, when legal.")
     uncovered_change: int = Field(default=0, description="The change in uncovered loads.")
+    lost_revenue_change: float = Field(default=0, description=_LOST_REVENUE_CHANGE)
     value_change: float = Field(default=0, description=_VALUE_CHANGE)
     route: Route | None = Field(default=None, description="The timetable, when legal and not empty.")
     displaced: list[Handover] = Field(default_factory=list, description="Loads that make room, and where they go.")

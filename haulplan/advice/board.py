@@ -29,6 +29,22 @@ class Placement(NamedTuple):
     displaced: list[int]  # loads that the truck gives up
 
 
+class Standing(NamedTuple):
+    """Boards of one problem compare as these tuples do, and as plans do."""
+
+    missed: tuple[int, ...]  # uncovered loads by priority, the highest first
+    loss: float  # the cost, and the revenue of the uncovered loads
+    lost_revenue: float
+
+    @property
+    def uncovered(self) -> int:
+        return sum(self.missed)
+
+    @property
+    def cost(self) -> float:
+        return self.loss - self.lost_revenue
+
+
 def free_loads(net: Network, stops: Array) -> list[int]:
     """The loads that these stops pick up, but for those that the driver holds."""
     return [
@@ -38,14 +54,19 @@ def free_loads(net: Network, stops: Array) -> list[int]:
     ]
 
 
+def priority_levels(net: Network) -> Array:
+    priorities = -net.loads["priority"]
+    return np.searchsorted(np.unique(priorities), priorities)
+
+
 def in_turn(net: Network, driver: int, loads: list[int]) -> Iterator[Array]:
     """A driver's bound stops, then these loads one after another: once for each choice of pickup locations.
 
-    The driver's reserved loads come after them, or before, or some of each.
+    Any of the driver's reserved loads that are not listed come after them, or before, or some of each.
     """
     bound, held = bound_stops(net, driver), held_stops(net, driver)
+    held = held[~np.isin(net.stops["load"][held], loads)] if len(held) > len(bound) else held
     cuts = [at for at in range(len(bound), len(held)) if net.stops["kind"][held[at]] == PICKUP]
-    loads = [load for load in loads if net.loads["keeper"][load] != driver]
     spans = net.loads[["first_stop", "first_drop", "end_stop"]][loads].tolist()
     ways = [[[pickup, *range(drop, end)] for pickup in range(first, drop)] for first, drop, end in spans]
     for hauls in islice(product(*ways), _MOST_PICKUP_CHOICES):
@@ -59,6 +80,11 @@ class Board:
     def __init__(self, compiled: Compiled, trucks: Columns, copies: Array, working: Array, prices: Array) -> None:
         self.compiled, self.net, self.trucks, self.prices = compiled, compiled.net, trucks, prices
         self.copies, self.working = copies, working
+
+    @cached_property
+    def levels(self) -> Array:
+        """By load, the rank of its priority, from 0 for the highest."""
+        return priority_levels(self.net)
 
     @classmethod
     def of(cls, compiled: Compiled, routes: Columns, prices: Array) -> "Board":
@@ -77,13 +103,19 @@ class Board:
         copies[truck] -= 1
         working = np.append(self.working, len(stops) > 0 or self._must_work(truck))
         trucks = Columns.joined([self.trucks, Columns.of(self.net, [(driver, stops, cost)])])
-        return Board(self.compiled, trucks, copies, working, self.prices)
+        board = Board(self.compiled, trucks, copies, working, self.prices)
+        board.levels = self.levels
+        return board
 
     def driver_of(self, truck: int) -> int:
         return int(self.trucks.drivers[truck])
 
     def trucks_of(self, driver: int) -> list[int]:
         return list(np.flatnonzero((self.trucks.drivers == driver) & (self.copies > 0)).tolist())
+
+    def is_held(self, loads: Array | int) -> Array:
+        """Whether loads are aboard, committed or reserved, and so cannot change hands."""
+        return np.asarray((self.net.loads["driver"][loads] != NONE) | (self.net.loads["keeper"][loads] != NONE))
 
     def haulers(self, load: int) -> list[int]:
         """The trucks that haul some of a load."""
@@ -101,10 +133,12 @@ class Board:
         return supply - np.bincount(self.trucks.rows, runs, len(supply)).astype(np.int64)
 
     @cached_property
-    def score(self) -> tuple[int, float]:
-        """Uncovered loads, and cost."""
+    def score(self) -> Standing:
         left, loads = self.left[: len(self.net.loads)], self.net.loads
-        return int(left[loads["must"]].sum()), float(self.trucks.costs @ self.copies + left @ loads["fallback"])
+        uncovered = left * loads["must"]
+        missed = np.bincount(self.levels, uncovered).astype(np.int64)
+        cost, lost = self.trucks.costs @ self.copies + left @ loads["fallback"], uncovered @ loads["revenue"]
+        return Standing(tuple(missed.tolist()), float(cost + lost), float(lost))
 
     @cached_property
     def _survey(self) -> tuple[Array, Array]:
@@ -186,9 +220,10 @@ class Board:
     def together(self, truck: int, loads: list[int]) -> Placement | None:
         """The truck with these loads alone, picked up in this order and sharing it wherever that is cheapest."""
         board, placement = self.after(truck, held_stops(self.net, self.driver_of(truck)), 0.0), None
-        for load in loads:
+        for load in (load for load in loads if not self.is_held(load)):
             last = len(board.trucks) - 1
-            pickups = np.flatnonzero(self.net.stops["kind"][board.trucks.stops_of(last)] == PICKUP)
+            stops = self.net.stops[board.trucks.stops_of(last)]
+            pickups = np.flatnonzero((stops["kind"] == PICKUP) & ~stops["reserved"])
             gaps = board.gaps_of(np.arange(last + 1) == last)
             gaps = gaps[board.gaps["position"][gaps] > pickups.max(initial=-1)]
             ways = board.placements(board.slots(np.array([load]), gaps, make_room=False), 100)

@@ -10,7 +10,7 @@ from haulplan.advice.answers import Handover
 from haulplan.advice.board import Board, Placement, free_loads
 from haulplan.lookahead.steering import gains
 from haulplan.network.records import PICKUP
-from haulplan.routes.commitments import bound_stops
+from haulplan.routes.commitments import held_stops
 
 _TRIES = 12  # slots for each load that is handed over
 
@@ -19,8 +19,9 @@ def effect(before: Board, after: Board) -> dict[str, Any]:
     """An answer's changes in uncovered loads, in money and in value. A board's own costs have the value taken off."""
     value = sum(sign * float(gains(each.net, each.trucks) @ each.copies) for sign, each in ((1, after), (-1, before)))
     return {
-        "uncovered_change": after.score[0] - before.score[0],
-        "cost_change": after.score[1] - before.score[1] + value,
+        "uncovered_change": after.score.uncovered - before.score.uncovered,
+        "cost_change": after.score.cost - before.score.cost + value,
+        "lost_revenue_change": after.score.lost_revenue - before.score.lost_revenue,
         "value_change": value,
     }
 
@@ -38,7 +39,7 @@ def release(board: Board, load: int, keep: int | None = None) -> tuple[Board, li
         rest = np.delete(stops, own[np.unique(kinds, return_index=True)[1]])
         cost, stranded = board.cost_of(truck, rest), []
         if cost == math.inf:
-            stranded, rest = free_loads(net, rest), bound_stops(net, board.driver_of(truck))
+            stranded, rest = free_loads(net, rest), held_stops(net, board.driver_of(truck))
             cost = board.cost_of(truck, rest)
         if cost < math.inf:
             boards.append((board.after(truck, rest, cost), stranded))
@@ -48,12 +49,12 @@ def release(board: Board, load: int, keep: int | None = None) -> tuple[Board, li
 def hand_over(board: Board, loads: list[int], spare: int) -> tuple[Board, list[Handover]]:
     """Give each load to the truck that fits it in at least cost, but not to truck `spare`, if that beats leaving it."""
     problem, handovers = board.compiled.problem, []
-    for load in sorted(loads, key=lambda load: -board.prices[load]):
+    must = board.net.loads["must"]
+    for load in sorted(loads, key=lambda load: (not must[load], must[load] * board.levels[load], -board.prices[load])):
         others = board.gaps_of(np.arange(len(board.trucks)) != spare)
         found = islice(board.placements(board.slots(np.array([load]), others, make_room=False), _TRIES), 3)
         best, driver = min(found, key=board.added_cost, default=None), None
-        record = board.net.loads[load]
-        if best and (record["must"] or board.added_cost(best) < record["fallback"]):
+        if best and (must[load] or board.added_cost(best) < board.net.loads["fallback"][load]):
             driver = problem.drivers[board.driver_of(best.truck)].id
             board = _placed(board, best)
         handovers.append(Handover(load=problem.loads[load].id, driver=driver))

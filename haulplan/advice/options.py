@@ -10,9 +10,9 @@ from haulplan.advice.board import Board, Placement
 from haulplan.advice.moves import carry_out, effect, release
 from haulplan.advice.reasons import Reasons
 from haulplan.advice.slots import find_detours
+from haulplan.model import Route
 from haulplan.native.jit import Array
-from haulplan.network.records import DELIVERY, NONE, PICKUP
-from haulplan.network.travel import leg
+from haulplan.network.records import NONE
 from haulplan.routes.timetable import timetable
 
 _TRIES_PER_OPTION = 25  # slots timed
@@ -27,8 +27,8 @@ class Change(NamedTuple):
     board: Board  # after it
 
 
-def _rank(option: Option) -> tuple[int, float, bool]:
-    return option.uncovered_change, round(option.cost_change - option.value_change, 2), not option.current
+def _rank(change: Change) -> tuple[tuple[int, ...], float, bool]:
+    return change.board.score.missed, round(change.board.score.loss, 2), not change.option.current
 
 
 class Choices:
@@ -39,10 +39,10 @@ class Choices:
 
     def for_load(self, load: int, limit: int) -> list[Option]:
         current = {self.board.driver_of(truck): truck for truck in self.board.haulers(load)}
-        options = [self._current(truck, load) for truck in list(current.values())[:limit]]
-        if self.net.loads["driver"][load] == NONE:
-            options += [change.option for change in self.changes_for_load(load, limit)]
-        return _best(options, limit)
+        changes = [self._current(truck, load) for truck in list(current.values())[:limit]]
+        if not self.board.is_held(load):
+            changes += self.changes_for_load(load, limit)
+        return _best(changes, limit)
 
     def changes_for_load(self, load: int, limit: int) -> list[Change]:
         """The best change found for each of so many drivers. A load's only driver is not offered it again."""
@@ -51,17 +51,15 @@ class Choices:
         ways = self._shortlist(board, board.placements(slots, _TRIES_PER_OPTION * max(limit, 8)), limit)
         if not ways and isinstance(only := Reasons(board).last_resort(load), Placement):
             ways = [only] * (board.driver_of(only.truck) != keeps)
-        changes = sorted(
-            (self._change(board, way, load, stranded) for way in ways), key=lambda each: _rank(each.option)
-        )
+        changes = sorted((self._change(board, way, load, stranded) for way in ways), key=_rank)
         by_driver: dict[str, Change] = {}
         for change in changes:
             by_driver.setdefault(change.option.driver, change)
         # The first few get the closer look that a question about one driver would, so that the two answers agree.
         for name, change in list(by_driver.items())[: min(limit, _LOOKED_AT_CLOSELY)]:
             closer = self._changes_for_pair(board, stranded, board.compiled.driver_index[name], load)
-            by_driver[name] = min([change, *closer], key=lambda each: _rank(each.option))
-        return sorted(by_driver.values(), key=lambda each: _rank(each.option))[:limit]
+            by_driver[name] = min([change, *closer], key=_rank)
+        return sorted(by_driver.values(), key=_rank)[:limit]
 
     def with_one_more(self, load: int) -> Board | None:
         """The board with one more unit of a batch hauled, and no load uncovered for it, if a quick look finds one."""
@@ -69,9 +67,8 @@ class Choices:
         slots = board.slots(np.array([load]), board.gaps_of(np.ones(len(board.trucks), np.bool_)), make_room=True)
         ways = sorted(board.placements(slots, _TRIES_PER_OPTION), key=board.added_cost)[:_WAYS_PER_UNIT]
         boards = (carry_out(board, way, [])[0] for way in ways)
-        return min(
-            (each for each in boards if each.score[0] < board.score[0]), key=lambda each: each.score, default=None
-        )
+        fuller = (each for each in boards if each.score.uncovered < board.score.uncovered)
+        return min(fuller, key=lambda each: each.score, default=None)
 
     def for_driver(self, driver: int, limit: int) -> list[Option]:
         board, net = self.board, self.net
@@ -80,8 +77,8 @@ class Choices:
             for truck in board.trucks_of(driver)
             for load in net.stops["load"][board.trucks.stops_of(truck)].tolist()
         }
-        options = [self._current(truck, load) for load, truck in list(held.items())[:limit]]
-        others = np.flatnonzero(net.loads["driver"] == NONE)
+        changes = [self._current(truck, load) for load, truck in list(held.items())[:limit]]
+        others = np.flatnonzero(~board.is_held(np.arange(len(net.loads))))
         others = others[~np.isin(others, list(held)) | (board.left[others] > 0)]
         shared, tries = net.loads["shared"][others], _TRIES_PER_OPTION * max(limit, 8)
         whole = board.slots(others[~shared], board.gaps_of(board.trucks.drivers == driver), make_room=True)
@@ -95,8 +92,8 @@ class Choices:
         for load, placement in found.items():
             freed, stranded, _ = self._freed(load)
             if freed.overvisited(placement.truck, placement.stops) is None and freed.left[load] > 0:
-                options.append(self._change(freed, placement, load, stranded).option)
-        return _best(options, limit)
+                changes.append(self._change(freed, placement, load, stranded))
+        return _best(changes, limit)
 
     def _shared_slots(self, driver: int, loads: Array, tries: int) -> Iterator[Array]:
         """The best slots of the likeliest loads. A shared load has one for each pair of gaps: too many to list all."""
@@ -115,10 +112,12 @@ class Choices:
     def for_pair(self, driver: int, load: int) -> Option | None:
         for truck in self.board.haulers(load):
             if self.board.driver_of(truck) == driver:
-                return self._current(truck, load)
+                return self._current(truck, load).option
+        if self.board.is_held(load):
+            return None
         board, stranded, _ = self._freed(load)
         changes = self._changes_for_pair(board, stranded, driver, load)
-        return min((change.option for change in changes), key=_rank, default=None)
+        return min(changes, key=_rank).option if changes else None
 
     def _changes_for_pair(self, board: Board, stranded: list[int], driver: int, load: int) -> list[Change]:
         slots = board.slots(np.array([load]), board.gaps_of(board.trucks.drivers == driver), make_room=True)
@@ -146,8 +145,9 @@ class Choices:
         option = self._option(board.driver_of(placement.truck), placement.stops, load, handovers, after)
         return Change(option, after)
 
-    def _current(self, truck: int, load: int) -> Option:
-        return self._option(self.board.driver_of(truck), self.board.trucks.stops_of(truck), load, [], self.board)
+    def _current(self, truck: int, load: int) -> Change:
+        board = self.board
+        return Change(self._option(board.driver_of(truck), board.trucks.stops_of(truck), load, [], board), board)
 
     def _option(self, driver: int, stops: Array, load: int, displaced: list[Handover], after: Board) -> Option:
         timed, name = timetable(self.board.compiled, driver, stops), self.problem.loads[load].id
@@ -159,7 +159,7 @@ class Choices:
             load=name,
             current=after is self.board,
             **effect(self.board, after),
-            deadhead=self._deadhead(driver, stops, load),
+            deadhead=_deadhead(timed, name, len(self.problem.drivers[driver].aboard)),
             pickup_at=starts.get("pickup", activities[0].start),
             delivery_at=starts["delivery"],
             home_at=activities[-1].end,
@@ -167,17 +167,20 @@ class Choices:
             displaced=displaced,
         )
 
-    def _deadhead(self, driver: int, stops: Array, load: int) -> float:
-        place, aboard = int(self.net.drivers["start"][driver]), len(self.problem.drivers[driver].aboard)
-        for index, kind, stop_place in self.net.stops[["load", "kind", "place"]][stops].tolist():
-            if index == load and kind == PICKUP:
-                return 0.0 if aboard else float(leg(self.net, place, stop_place)[0])
-            place, aboard = stop_place, aboard + (kind == PICKUP) - (kind == DELIVERY)
-        return 0.0
+
+def _deadhead(route: Route, load: str, aboard: int) -> float:
+    """The empty distance that leads up to a load's pickup, by way of any time off."""
+    empty = 0.0
+    for activity in route.activities:
+        if activity.type == "pickup" and activity.load == load:
+            return round(empty, 3)
+        aboard += (activity.type == "pickup") - (activity.type == "delivery")
+        empty = 0.0 if aboard else empty + (activity.distance or 0)
+    return 0.0
 
 
-def _best(options: list[Option], limit: int) -> list[Option]:
+def _best(changes: list[Change], limit: int) -> list[Option]:
     best: dict[tuple[str, str], Option] = {}
-    for option in sorted(options, key=_rank):
+    for option, _ in sorted(changes, key=_rank):
         best.setdefault((option.driver, option.load), option)
     return list(best.values())[:limit]

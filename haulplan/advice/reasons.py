@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from haulplan.advice.answers import Obstacle
-from haulplan.advice.board import Board, Placement, in_turn
+from haulplan.advice.board import Board, Placement, in_turn, priority_levels
 from haulplan.advice.obstacles import Examiner
 from haulplan.advice.slots import find_shortfalls
 from haulplan.master.columns import Columns
@@ -25,13 +25,17 @@ NOT_MADE = "; the search did not make that change."
 _GAPS_SCANNED = 1_000_000
 _ROUTES_TRIED = 6_000
 _PLACES_COMPARED = 100  # the largest matrix that is searched for shortcuts, in about 5 ms
+_PRIORITY_STEP, _PRIORITIES_WEIGHED = 8.0, 5  # a load outweighs so many of the next priority, for so many priorities
 _COST_OF_SHARING = 8  # a shared load has a slot from each gap to every later one
 
 
 def fallback_prices(net: Network) -> Array:
     """By load, what it costs to leave one out; more than any route for one that must be hauled."""
     dear = 1_000 * (1 + net.loads["fallback"].max(initial=0) + net.drivers["fixed"].max(initial=0))
-    return np.where(net.loads["must"], dear * (1 + net.drivers["per_distance"].max(initial=0)), net.loads["fallback"])
+    dear *= 1 + net.drivers["per_distance"].max(initial=0)
+    levels = priority_levels(net)
+    weights = _PRIORITY_STEP ** np.minimum(levels.max(initial=0) - levels, _PRIORITIES_WEIGHED)
+    return np.where(net.loads["must"], dear * weights + net.loads["revenue"], net.loads["fallback"])
 
 
 class ReasonMemory:

@@ -9,7 +9,7 @@ from haulplan.master.columns import Columns
 from haulplan.native.jit import Array, Record, helper, kernel
 from haulplan.network.records import DELIVERY, NEVER, NONE, PICKUP, Network, record
 from haulplan.network.travel import short_leg
-from haulplan.routes.cargo import can_carry
+from haulplan.routes.cargo import can_carry, is_shunned, load_terms
 from haulplan.timing.optimistic import least_time
 
 # The space before a route's stop, or after its last. A truck's gaps lie side by side, in order.
@@ -48,7 +48,8 @@ def _link(net: Network, driver: Record, origin: int, place: int, aboard: int) ->
 def _haul(net: Network, driver: Record, pickup: int, arrival: int) -> tuple[float, int, int]:
     """A load hauled directly: its rough cost, when it is done, and the most by which it misses a window."""
     stop, load = net.stops[pickup], net.loads[net.stops[pickup].load]
-    cost, place, late = 0.0, stop.place, max(0, arrival - stop.closes)
+    cost = load_terms(net, driver, load) + driver.per_stop * (load.end_stop - load.first_drop)
+    place, late = stop.place, max(0, arrival - stop.closes)
     time = max(arrival, stop.opens) + stop.service
     for index in range(load.first_drop, load.end_stop):
         stop = net.stops[index]
@@ -56,6 +57,15 @@ def _haul(net: Network, driver: Record, pickup: int, arrival: int) -> tuple[floa
         cost, place, late = cost + more, stop.place, max(late, time + seconds - stop.closes)
         time = max(time + seconds, stop.opens) + stop.service
     return cost, time, late
+
+
+@helper
+def _may_haul(net: Network, driver: int, pickup: int) -> bool:
+    stop, record = net.stops[pickup], net.drivers[driver]
+    for index in range(net.loads[stop.load].first_drop, net.loads[stop.load].end_stop if record.shuns else 0):
+        if is_shunned(net, record, net.stops[index]):
+            return False
+    return can_carry(net, driver, stop.load) and not is_shunned(net, record, stop)
 
 
 @kernel
@@ -79,6 +89,7 @@ def lay_gaps(net: Network, trucks: Columns, working: Array, prices: Array, gaps:
             if position < count:
                 stop = net.stops[trucks.stops[column.first_stop + position]]
                 place, free = stop.place, max(free + seconds, stop.opens) + stop.service
+                spent += load_terms(net, driver, net.loads[stop.load]) if stop.kind == PICKUP else driver.per_stop
                 aboard += (stop.kind == PICKUP) - (stop.kind == DELIVERY)
                 worth += prices[stop.load] if stop.kind == PICKUP and not stop.bound else 0.0
 
@@ -122,6 +133,7 @@ def _slots_from(net: Network, gaps: Array, first: int, pickup: int, make_room: b
                     approach + _link(net, driver, stop.place, gap.next_place, 1)[0] - (gap.spent_next - gap.spent)
                 )
                 estimate += _link(net, driver, end.place, delivery.place, 1)[0] + onward - (end.spent_next - end.spent)
+                estimate += load_terms(net, driver, load) + driver.per_stop
             else:
                 if done + seconds > end.due or (last > first and (gap.aboard or end.aboard or not make_room)):
                     continue
@@ -145,7 +157,7 @@ def find_slots(net: Network, gaps: Array, among: Array, loads: Array, make_room:
             gap = gaps[first]
             if gap.open and (gap.aboard == 0 or load.shared):
                 for pickup in range(load.first_stop, load.first_drop):
-                    if gap.free <= net.stops[pickup].closes and can_carry(net, gap.driver, index):
+                    if gap.free <= net.stops[pickup].closes and _may_haul(net, gap.driver, pickup):
                         found = _slots_from(net, gaps, first, pickup, make_room, slots, found)
     return found
 
@@ -189,7 +201,9 @@ def find_shortfalls(net: Network, gaps: Array, starts: Array, index: int, short:
     for position, first in enumerate(starts):
         gap, driver = gaps[first], net.drivers[gaps[first].driver]
         short[position], slack[position] = NEVER, 0
-        for pickup in range(load.first_stop, load.first_drop if can_carry(net, gap.driver, index) else 0):
+        for pickup in range(load.first_stop, load.first_drop):
+            if not _may_haul(net, gap.driver, pickup):
+                continue
             arrival = gap.free + _link(net, driver, gap.place, net.stops[pickup].place, 0)[1]
             _, done, late = _haul(net, driver, pickup, arrival)
             spare = driver.until - done - _link(net, driver, destination, driver.home, 0)[1]
