@@ -95,6 +95,12 @@ def test_priority_decides_what_stays_unassigned():
     assert order(judged(on_the_line(jobs, {"capacity": [2]}))) == [[4]]
 
 
+@pytest.mark.parametrize(("highest", "served"), [(50, [3, 4]), (81, [1])])
+def test_the_sum_of_priorities_decides_and_not_the_highest(highest, served):
+    jobs = [job(1, delivery=[2], priority=highest), *(job(id, delivery=[1], priority=40) for id in (3, 4))]
+    assert sorted(*order(judged(on_the_line([*jobs, job(2, delivery=[1])], {"capacity": [2]})))) == served
+
+
 @pytest.mark.parametrize(
     ("end", "cost"), [({"start_index": None}, 300), ({"end_index": None}, 300), ({"end_index": 4}, 400)]
 )
@@ -107,8 +113,9 @@ def test_a_setup_is_not_repeated_at_one_place_and_a_vehicle_leaves_as_late_as_it
         job(1, setup=50, time_windows=[[1_900_000_000, 1_900_000_100]]),
         job(2, location_index=1, setup=50, time_windows=[[1_900_000_050, 2**32 - 1]]),
     ]
-    summary = judged(on_the_line(jobs))["summary"]
+    summary = (found := judged(on_the_line(jobs)))["summary"]
     assert (summary["setup"], summary["waiting_time"], summary["unassigned"]) == (50, 0, 0)
+    assert "kept for each task's setup" in found["warnings"][0]
 
 
 def test_a_break_counts_from_the_clock_however_late_the_first_task_is():

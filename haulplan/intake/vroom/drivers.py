@@ -36,7 +36,7 @@ def break_windows(vehicle: Vehicle, horizon: Horizon) -> Iterator[list[TimeWindo
     begin, end = horizon.clipped(vehicle.time_window)
     choices = product(*(each.time_windows or [(begin, end)] for each in vehicle.breaks))
     for choice in islice(choices, _MOST_PATTERNS**3):
-        windows, done_by, free_from = [], end, begin
+        windows, done_by, free_from = list[TimeWindow](), end, begin
         for pause, (opens, closes) in zip(reversed(vehicle.breaks), reversed(choice), strict=True):
             done_by = min(closes, done_by - pause.service)
             windows.insert(0, (max(opens, begin), done_by))
@@ -74,6 +74,12 @@ class Drivers:
     def minds_waiting(self) -> bool:
         """Whether a wait on the road, where it could have been at the start, may count against a limit."""
         return any(vehicle.hours or "max_duration_min" in driver for vehicle, driver in self.described)
+
+    @property
+    def dearest_task(self) -> float:
+        """What a vehicle might cost that goes out for one job or shipment alone."""
+        longest = 3 * float(self.yardstick.matrix.max())
+        return 1 + max(v.costs.fixed + self.yardstick.rate(v.costs) * longest for v in self._request.vehicles)
 
     def _driver(self, vehicle: Vehicle) -> Document:
         horizon, yardstick = self._network.horizon, self.yardstick

@@ -1,12 +1,16 @@
 """Jobs and shipments as shared loads."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from haulplan.intake.vroom.network import Document, Network
-from haulplan.intake.vroom.request import Job, Request, Shipment, Task, TaskKind, VroomError
+from haulplan.intake.vroom.request import Job, Request, Shipment, Task, TaskKind, VroomError, tasks_of
+from haulplan.model.fields import MAX_AMOUNT
 
 MOST_CHOICES = 100  # of a pickup's locations
+_TASKS_A_PRIORITY = 20  # so many more tasks served make up for the least step in the sum of priorities
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,19 @@ def binding_measures(request: Request) -> list[int]:
 
 def sized(amounts: Sequence[int], measures: Sequence[int]) -> dict[str, int]:
     return {f"amount {measure}": amounts[measure] for measure in measures if amounts}
+
+
+def penalties(request: Request, dearest_task: float) -> list[float] | None:
+    """For leaving each job or shipment out: VROOM serves the greatest sum of priorities, and then the most tasks.
+
+    None where there is at most one priority above 0, which a load's own `priority` expresses.
+    """
+    if len({each.priority for each in request.work} - {0}) < 2:
+        return None
+    step = math.gcd(*(each.priority for each in request.work))
+    weights = [len(tasks_of(each)) * (1 + _TASKS_A_PRIORITY * each.priority // step) for each in request.work]
+    unit = min(dearest_task, MAX_AMOUNT / max(weights))
+    return [unit * weight for weight in weights]
 
 
 class Loads:
@@ -61,6 +78,9 @@ class Loads:
             warnings.append(
                 "Room for a job's pickup is kept from the start of its route, so vehicles may run part empty."
             )
+        places = Counter(network.legs.row(task.location, task.location_index) for _, task in request.tasks)
+        if any(t.setup and places[network.legs.row(t.location, t.location_index)] > 1 for _, t in request.tasks):
+            warnings.append("Time is kept for each task's setup, even where it follows a task at the same place.")
         self.all_from_the_start = not request.shipments and not (returns and self._to_the_end)
         self.documents = [self._job(job) for job in request.jobs] + [self._shipment(s) for s in request.shipments]
 
