@@ -6,13 +6,13 @@ import pytest
 from haulplan.master.columns import Columns
 from haulplan.native.budget import Budget
 from haulplan.routes.evaluate import best_effort
-from haulplan.timing.labels import desk_for
 from haulplan.samples import generate
 from haulplan.sharing.cooling import Scale
 from haulplan.sharing.first_plan import first_plan
 from haulplan.sharing.polishing.annealing import Annealer, polish
 from haulplan.sharing.polishing.clusters import pair_up
 from haulplan.sharing.regions import regions
+from haulplan.timing.labels import desk_for
 from tests.scenes import at
 from tests.sharing.problems import item, on_the_line, part_of, random_problem, truck
 
@@ -37,8 +37,9 @@ def test_its_score_is_that_of_its_legal_routes(seed):
     annealer.state["harvest"] = np.inf
     annealer.anneal(Budget(PLENTY), 300, 100, steps=1500)
     state, score = annealer.state, annealer.current.score(part.scope)
-    assert score == (state["breaches"], state["uncovered"], pytest.approx(state["cost"], abs=0.05))
-    assert annealer.best.score(part.scope) <= (*score[:2], score.cost + 0.05)
+    assert (score.breaches, score.uncovered) == (state["breaches"], state["uncovered"])
+    assert score.loss == pytest.approx(state["cost"], abs=0.05)
+    assert annealer.best.score(part.scope)[:3] <= (*score[:2], score.loss + 0.05)
     assert (np.bincount(annealer.best.drivers, minlength=len(part.scope.count)) <= part.scope.count).all()
     assert_legal(part.net, Columns.joined([annealer.current, annealer.best, annealer.collected()]))
 
