@@ -80,6 +80,8 @@ def anneal_stretch(
 class Cooler:
     """A large plan is cooled once, by regions. A small one is cooled on each core, and the best result wins."""
 
+    suits = True  # any problem
+
     def __init__(self, part: Part, rng: np.random.Generator, *, shared_only: bool = False) -> None:
         """With `shared_only`, the search stays near the shared loads."""
         self._part, self._rng, self._shared_only = part, rng, shared_only

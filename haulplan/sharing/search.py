@@ -12,19 +12,22 @@ from haulplan.master.bounds import Bound
 from haulplan.master.columns import Columns
 from haulplan.native.budget import Budget
 from haulplan.native.threads import in_parallel, thread_count
-from haulplan.network.records import NEVER
+from haulplan.network.records import NEVER, NONE
 from haulplan.sharing.cooling import Cooler, Scale, anneal_stretch
 from haulplan.sharing.first_plan import first_plan
+from haulplan.sharing.multidrop.cooling import MultidropCooler
+from haulplan.sharing.multidrop.territory import territory_of
 from haulplan.sharing.orders import offer
 from haulplan.sharing.polishing.annealing import Annealer
 from haulplan.sharing.polishing.clusters import short_trailers
 from haulplan.sharing.polishing.records import WHOLE
 from haulplan.sharing.pricing.graph import graph_of
-from haulplan.sharing.proof import Prover
+from haulplan.sharing.proof import Prover, legal_routes
 from haulplan.sharing.recombining import Recombiner, shares_of_cost
 
 # Steps for each job.
 _GLANCE, _SIDE_COOLING, _COOLING, _SQUEEZE, _TIDYING = 40, 150, 1200, 300, 30
+_MULTIDROP_COOLING = 5000
 _DESCENT, _LONGEST_DESCENT = 2, 2000
 _SQUEEZES = 4  # that must fail in a row
 _PROVING, _LEAST_PROVING = 0.3, 0.3  # a share of the time, and seconds
@@ -32,7 +35,21 @@ _SEEDINGS = 6
 _SEED_COLUMNS = 300
 _TOO_SHORT = 0.05  # seconds, for the master to be worth setting up
 _LONGEST_MASTER = 2.0  # seconds; SCIP cannot be asked to stop
-_GLANCE_HEAT, _TIDYING_HEAT = 0.3, 0.7  # see `Scale.tempered`
+_GLANCE_HEAT, _FINISHING_HEAT, _TIDYING_HEAT = 0.3, 0.6, 0.7  # see `Scale.tempered`
+_MOST_DROPS_RECOMBINED = 500  # with more, cooling for longer gains more than the master does
+_FEW_DROPS = 60  # the multi-drop search needs little time for them
+
+
+def _has_discounts(part: Part) -> bool:
+    """Whether a re-plan favours the routes that stay, which the multi-drop search cannot see."""
+    return bool(legal_routes(part.net, part.plan).costs.sum() > part.plan.costs.sum() + part.score.rounding)
+
+
+def _share_for(multidrop: MultidropCooler, part: Part) -> float:
+    """The multi-drop search's share of the time. The general one has the rest, if it can see more."""
+    land = multidrop.land
+    is_blind = land.restricts or multidrop.is_checked or (part.net.loads["order"][land.drops["load"]] != NONE).any()
+    return 0.7 if is_blind or len(land.drops) <= _FEW_DROPS else 1.0
 
 
 class SharedSearch:
@@ -41,7 +58,8 @@ class SharedSearch:
     def __init__(self, part: Part, rng: np.random.Generator, *, prove: bool = True) -> None:
         self._part, self._rng, self._proving = part, rng, prove
         self._cooler, self._recombiner = Cooler(part, rng), Recombiner(part, rng)
-        self._opened = False
+        self._multidrop: MultidropCooler | None = None
+        self._opened, self._recombining = False, self._recombiner.feasible
 
     def begin(self, budget: Budget) -> None:
         """Give the part a first plan, the same every time."""
@@ -57,26 +75,36 @@ class SharedSearch:
 
     def run(self, budget: Budget) -> None:
         """Search until the plan is proven the best or time is up. May be called again."""
-        part = self._part
         if not self._opened:
             self._opened = True
             self._open(budget)
-        while budget.left() > _TOO_SHORT and not part.proven:
+        if multidrop := self._multidrop:
+            self._alternate(multidrop, _MULTIDROP_COOLING, budget.portion(_share_for(multidrop, self._part)))
+        self._alternate(self._cooler, _COOLING, budget, _FINISHING_HEAT if multidrop and multidrop.suits else 0.0)
+
+    def _alternate(self, cooler: Cooler | MultidropCooler, each_job: int, budget: Budget, tempered: float = 0) -> None:
+        """Take turns of cooling and recombining, and then tidy the best plan."""
+        part = self._part
+        if not (cooler.pace or part.proven):
+            self._glance(cooler, max(tempered, _GLANCE_HEAT), budget)
+        while budget.left() > _TOO_SHORT and not part.proven and cooler.suits:
             scale = self._scale()
-            steps = min(_COOLING, 50 * scale.jobs) * scale.jobs
+            steps = min(each_job, 50 * scale.jobs) * scale.jobs
             # A cooling too long to be made twice is made once, in nearly all the time that there is.
-            last = steps > 0.4 * budget.left() * self._cooler.pace
-            cooling = budget.portion(0.6 if not last else 0.9 if self._recombiner.feasible else 0.98)
-            scale = scale.tempered_for(cooling.left() * self._cooler.pace)
-            self._recombiner.add(*self._cooler.run(scale, cooling, NEVER if last else steps))
+            last = steps > 0.4 * budget.left() * cooler.pace
+            cooling = budget.portion(0.6 if not last else 0.9 if self._recombining else 0.98)
+            scale = scale.tempered_for(cooling.left() * cooler.pace)
+            scale = replace(scale, tempered=max(scale.tempered, tempered))
+            self._recombiner.add(*cooler.run(scale, cooling, NEVER if last else steps))
             if not part.proven:
                 seconds = min(_TOO_SHORT + 0.15 * cooling.elapsed(), _LONGEST_MASTER)
                 self._recombine(scale, budget.portion(0.5, most=seconds))
             if last:
                 break
         scale = replace(self._scale(), tempered=_TIDYING_HEAT)
-        if not part.proven or scale.has_orders:  # a proven plan may still split an order for nothing
-            self._cooler.run(scale, budget, _TIDYING * (scale.jobs + 10) if part.proven else NEVER)
+        # A proven plan may still split an order for nothing.
+        if not budget.over() and (not part.proven or scale.has_orders):
+            cooler.run(scale, budget, _TIDYING * (scale.jobs + 10) if part.proven else NEVER)
 
     def _scale(self) -> Scale:
         return Scale.of(self._part.net, self._part.scope, self._part.plan)
@@ -93,12 +121,21 @@ class SharedSearch:
     def _open(self, budget: Budget) -> None:
         """Seed the pool, make one short cooling, do with fewer trucks where that pays, and prove what can be."""
         self._seed_with_clusters(budget.portion(0.02))
-        scale = replace(self._scale(), tempered=_GLANCE_HEAT)
-        self._recombiner.add(*self._cooler.run(scale, budget.portion(0.06), _GLANCE * scale.jobs))
+        part = self._part
+        if not budget.over() and (land := territory_of(part.net, part.scope)) and not _has_discounts(part):
+            self._recombining &= len(land.drops) <= _MOST_DROPS_RECOMBINED
+            self._multidrop = MultidropCooler(part, land, self._rng, harvest=self._recombining)
+        self._glance(self._multidrop or self._cooler, _GLANCE_HEAT, budget)
         if (scale := self._scale()).fixed_dominates:
             self._squeeze(scale, budget.portion(0.3))
         if self._proving:
             self._prove(budget)
+
+    def _glance(self, cooler: Cooler | MultidropCooler, tempered: float, budget: Budget) -> None:
+        """One short cooling, which also shows the cooler's pace."""
+        if not budget.over():
+            scale = replace(self._scale(), tempered=tempered)
+            self._recombiner.add(*cooler.run(scale, budget.portion(0.06), _GLANCE * scale.jobs))
 
     def _seed_with_clusters(self, budget: Budget) -> None:
         """Where short trailers go in pairs, plans built over other pairings give the pool its first breadth."""
@@ -179,7 +216,7 @@ class SharedSearch:
 
     def _recombine(self, scale: Scale, budget: Budget) -> None:
         part = self._part
-        if self._recombiner.feasible and budget.left() > _TOO_SHORT / 2 and not self._overvisits():
+        if self._recombining and budget.left() > _TOO_SHORT / 2 and not self._overvisits():
             fleet = (len(part.plan), len(part.plan)) if scale.fixed_dominates else (0, math.inf)
             if plan := self._recombiner.run(self._price_unit(), fleet, budget):
                 part.offer(plan, "recombining")
