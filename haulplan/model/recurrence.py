@@ -24,8 +24,13 @@ def shift_ids(driver: Driver) -> list[str]:
     return [f"{driver.id}#{n}" for n in range(1, driver.repeat.times + 1)] if driver.repeat else [driver.id]
 
 
-def expand(locations: Sequence[Location], drivers: Sequence[Driver], loads: Sequence[Load]) -> dict[str, Any]:
-    """The lists of a problem that change when it is written out. Records that do not change are kept as they are."""
+def expand(
+    locations: Sequence[Location], drivers: Sequence[Driver], loads: Sequence[Load], horizon: Span | None = None
+) -> dict[str, Any]:
+    """The lists of a problem that change when it is written out. Records that do not change are kept as they are.
+
+    For only some of a problem's records, give the `horizon` of the whole.
+    """
     changes: dict[str, Any] = {}
     places = {location.id: location for location in locations}
     if shifts := {driver.id: shift_ids(driver) for driver in drivers if driver.repeat}:
@@ -35,9 +40,9 @@ def expand(locations: Sequence[Location], drivers: Sequence[Driver], loads: Sequ
             loads = changes["loads"] = [_naming_shifts(load, shifts) for load in loads]
     has_hours = any(each.recurring_no_driving or each.opening_hours for each in locations)
     has_time_off = any(driver.time_off for driver in drivers)
-    if not drivers or not (has_hours or has_time_off):
+    if not (drivers or horizon) or not (has_hours or has_time_off):
         return changes
-    horizon = _horizon(drivers, loads)
+    horizon = horizon or _horizon(drivers, loads)
     if has_time_off:
         plain = [_with_plain_time_off(driver, places, horizon) for driver in drivers]
         if plain != drivers:
@@ -165,15 +170,22 @@ def _shifts(driver: Driver, zone: str | None) -> Iterable[Driver]:
     ]
 
 
+def openings_of(load: Load) -> list[datetime]:
+    return [opens for stop in load.stops for opens, _ in stop.windows if opens]
+
+
 def _horizon(drivers: Sequence[Driver], loads: Sequence[Load]) -> Span:
+    return horizon_of(drivers, (opens for load in loads for opens in openings_of(load)))
+
+
+def horizon_of(drivers: Sequence[Driver], openings: Iterable[datetime]) -> Span:
     """Whole days that hold every route. Whole, so that a small change in the problem rarely moves them."""
     first = min(driver.available_from for driver in drivers)
     limit = first + LONGEST_HORIZON  # a deadline past it, such as 2099-12-31, stands for none
     dates = [moment for driver in drivers for moment in (driver.available_from, driver.available_until)]
     last = max(moment for moment in dates if moment and moment <= limit)
     if any(each.available_until is None or each.available_until > limit or each.held for each in drivers):
-        openings = (opens for load in loads for stop in load.stops for opens, _ in stop.windows)
-        last = max([last, *(opens for opens in openings if opens and opens <= limit)]) + OPEN_ENDED_REACH
+        last = max([last, *(opens for opens in openings if opens <= limit)]) + OPEN_ENDED_REACH
     start, end = (datetime.combine(moment.astimezone(UTC).date(), time(), UTC) for moment in (first, last))
     return start, end + DAY
 

@@ -1,16 +1,21 @@
 """What needs attention about trucks and the loads that they hold."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime, timedelta
-from typing import Any
+from functools import cache, partial
+from typing import Any, NamedTuple
 
-from haulplan.model import Activity, Driver, Load, Plan, Route, TimeOff
+from haulplan.model import Activity, Driver, Load, Plan, Problem, Route, TimeOff
+from haulplan.model.fields import EARLIEST, LATEST
 from haulplan.wording import duration
 from haulplan_app.dispatching.board.flags import Flag, FlagKind
 from haulplan_app.fleet.records.trucks import OutOfService
 from haulplan_app.planning.snapshot.building import Snapshot
 from haulplan_app.planning.snapshot.standing import AtDock, Standing
 from haulplan_app.planning.tracking.logbook import MINUTE
+from haulplan_app.plumbing.caching import PerFleet
+
+Records = tuple[dict[str, Driver], dict[str, Load]]  # of the problem, by id
 
 SILENCE = timedelta(hours=2)
 LEAST_TO_SPARE = timedelta(minutes=15)  # a stop is at risk with less than this, or than half of its buffer
@@ -20,21 +25,40 @@ def detention_from(dock: AtDock, snapshot: Snapshot) -> datetime:
     return dock.opens_at + snapshot.settings.free_dock_min * MINUTE
 
 
-def truck_flags(snapshot: Snapshot, plan: Plan | None, now: datetime) -> Iterator[Flag]:
+class _Judged(NamedTuple):
+    """What a truck's flags were worked out from, and as much of them as does not depend on the time."""
+
+    standing: Standing
+    route: Route | None
+    flags: list[Flag]
+    watched_from: datetime  # before this, none of its reports can be doubtful or overdue
+
+
+# By fleet: the last flags of each truck, under what they all depended on. Threads replace the entry whole.
+_remembered = PerFleet(lambda _: dict[str, tuple[object, dict[str, _Judged]]]())
+
+
+def truck_flags(snapshot: Snapshot, plan: Plan | None, now: datetime) -> list[Flag]:
     routes = {route.driver: route for route in plan.routes} if plan else {}
-    held = {name for each in snapshot.standings.values() for name in each.driver.held}
-    loads = {load.id: load for load in snapshot.problem.loads if load.id in held} if routes and held else {}
-    time_off = {each.id: each.time_off for each in snapshot.problem.drivers if each.time_off}
+    memory, terms = _remembered[snapshot.fleet_id], (plan is None, snapshot.settings.free_dock_min, snapshot.learned)
+    last_terms, last = memory.get("trucks", (None, {}))
+    last, judged, found = last if last_terms == terms else {}, {}, list[Flag]()
+    records = cache(partial(_by_id, snapshot.problem))
     for name, standing in snapshot.standings.items():
-        truck, route = _Truck(snapshot, standing, now), routes.get(name) if standing.is_planned else None
-        if standing.truck.out_of_service:
-            yield from truck.outage(standing.truck.out_of_service)
-            continue
-        yield from truck.word()
-        if route:
-            yield from truck.stops(route, loads)
-        if plan:
-            yield from truck.home_time(route, time_off.get(name, ()))
+        route, known = routes.get(name) if standing.is_planned else None, last.get(name)
+        if known is None or known.standing is not standing or known.route is not route:
+            truck = _Truck(snapshot, standing)
+            known = _Judged(standing, route, list(truck.fixed_flags(route, plan, records)), truck.watched_from())
+        judged[name] = known
+        if known.watched_from <= now:
+            found += _Truck(snapshot, standing).word(now)
+        found += known.flags
+    memory["trucks"] = terms, judged
+    return found
+
+
+def _by_id(problem: Problem) -> Records:
+    return {each.id: each for each in problem.drivers}, {each.id: each for each in problem.loads}
 
 
 def _lasting(span: timedelta) -> str:
@@ -42,8 +66,8 @@ def _lasting(span: timedelta) -> str:
 
 
 class _Truck:
-    def __init__(self, snapshot: Snapshot, standing: Standing, now: datetime) -> None:
-        self.snapshot, self.standing, self.now = snapshot, standing, now
+    def __init__(self, snapshot: Snapshot, standing: Standing) -> None:
+        self.snapshot, self.standing = snapshot, standing
         self.driver, self.stored = standing.driver, standing.book.truck
 
     @property
@@ -59,6 +83,30 @@ class _Truck:
         known = self.snapshot.places.known.get(id or "")
         return (known.name or known.id) if known else "its last reported position"
 
+    def fixed_flags(self, route: Route | None, plan: Plan | None, records: Callable[[], Records]) -> Iterator[Flag]:
+        """Those that hold whatever the time."""
+        if outage := self.standing.truck.out_of_service:
+            yield from self.outage(outage)
+        elif route:
+            drivers, loads = records()
+            yield from self.stops(route, loads)
+            yield from self.home_time(route, drivers[self.driver.id].time_off)
+        elif plan:
+            yield from self.home_time(None, ())
+
+    def watched_from(self) -> datetime:
+        standing, stored = self.standing, self.stored
+        if stored.out_of_service or stored.doubt or standing.assumed:
+            return LATEST if stored.out_of_service else EARLIEST
+        times = [detention_from(dock, self.snapshot) for dock in standing.docks]
+        if (standing.estimated or stored.aboard) and (placed_at := self._placed_at):
+            times.append(placed_at + SILENCE)
+        return min(times, default=LATEST)
+
+    @property
+    def _placed_at(self) -> datetime | None:
+        return self.stored.position.at if self.stored.position else self.standing.book.placed_at()
+
     def outage(self, outage: OutOfService) -> Iterator[Flag]:
         why = f": {outage.reason.rstrip('.')}" if outage.reason else ""
         yield self.flag("out_of_service", f"{self.called} is out of service{why}.", outage.since)
@@ -67,9 +115,9 @@ class _Truck:
             message = f"{job.unit} is {how} {self.called}, which is out of service. {way_out} to another truck."
             yield self.flag("stranded", message, outage.since, job.unit)
 
-    def word(self) -> Iterator[Flag]:
+    def word(self, now: datetime) -> Iterator[Flag]:
         """Reports that are doubtful, missing or overdue."""
-        standing, stored, now = self.standing, self.stored, self.now
+        standing, stored = self.standing, self.stored
         if stored.doubt and now - stored.doubt.at < 12 * SILENCE:
             yield self.flag("implausible", f"{stored.doubt.message} Check its position.", stored.doubt.at)
         stop = stored.stop_reached
@@ -81,7 +129,7 @@ class _Truck:
                 )
                 yield self.flag("detention", message, since, dock.unit, minutes=(now - since) / MINUTE)
 
-        placed_at = stored.position.at if stored.position else standing.book.placed_at()
+        placed_at = self._placed_at
         is_quiet = placed_at is not None and now - placed_at > SILENCE
         unreported = [each for each in standing.assumed if each.at + SILENCE / 4 <= now]
         if placed_at and (unreported or (is_quiet and (standing.estimated or stored.aboard))):

@@ -149,9 +149,13 @@ def _commit(jobs: list[_Job]) -> None:
 
 def _read_ahead(rows: BufferedRows, subjects: list[About]) -> None:
     bodies = [each.sent for each in subjects if each.sent]
-    for kind in get_args(Kind):
-        bodies += [row["body"] for row in rows.among(kind, {each.id for each in subjects if each.kind == kind})]
-    rows.among("locations", {name for body in bodies for name in _places_named(body)})
+    ids = {kind: {each.id for each in subjects if each.kind == kind} for kind in get_args(Kind)}
+    drivers = rows.among("drivers", ids.pop("drivers"))
+    trucks = [truck for row in drivers for truck in row["state"].get("trucks", ())]
+    ids["loads"] |= {job["load"] for truck in trucks for job in truck.get("work", ())}
+    ids["locations"] |= {name for truck in trucks for name in _places_named(truck.get("position") or {})}
+    bodies += [row["body"] for row in (*drivers, *rows.among("loads", ids["loads"]))]
+    rows.among("locations", ids["locations"].union(*map(_places_named, bodies)))
 
 
 def _places_named(body: Json) -> Iterator[str]:

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from haulplan.model import Problem
 from haulplan_app.fleet.records.ledger import DriverEntry, LoadEntry
 from haulplan_app.fleet.records.trucks import Truck
+from haulplan_app.planning.snapshot.assembly import problem_of
 from haulplan_app.planning.snapshot.building import Snapshot
 from haulplan_app.planning.snapshot.drivers import Roll
-from haulplan_app.planning.snapshot.standing import problem_of
 from haulplan_app.planning.tracking.logbook import shifts_of
 from haulplan_app.plumbing.errors import ApiError
 
@@ -20,4 +20,4 @@ def alone(fleet: Snapshot, entry: DriverEntry, truck: Truck, held: Mapping[str, 
     roll = Roll(fleet.fleet_id, places, fleet.learned, fleet.start, held, buffered=False)
     shift = next(shift for shift in shifts_of(entry, places.terms, places.locate) if shift.id == truck.shift)
     standings = roll.call([(roll.book(entry, shift, truck), {})])
-    return problem_of(standings, [], places, fleet.learned.pace, whole=False)
+    return problem_of(standings, places, fleet.learned.pace)

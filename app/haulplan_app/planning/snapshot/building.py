@@ -6,33 +6,30 @@ object from one snapshot to the next, which is how the planner finds the changes
 
 import statistics
 import threading
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from operator import is_
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from sqlalchemy import select, text
 from sqlalchemy.orm import Session
 
-from haulplan.model import Driver, Load, Location, Problem, by_load
-from haulplan_app.fleet.records.ledger import UNFINISHED, DriverEntry, Entry, Ledger, LoadEntry, LocationEntry
+from haulplan.model import Load, Location, Problem, by_load
+from haulplan_app.fleet.records.ledger import UNFINISHED, DriverEntry, Ledger, LoadEntry, LocationEntry
 from haulplan_app.fleet.records.rows import Kind
 from haulplan_app.fleet.records.state import FINISHED
 from haulplan_app.fleet.terms import terms_of
 from haulplan_app.planning.snapshot import loads
+from haulplan_app.planning.snapshot.assembly import Assembly
 from haulplan_app.planning.snapshot.drivers import Roll, Timetables
 from haulplan_app.planning.snapshot.learning import MOST_LOADS, Experience, Learned
 from haulplan_app.planning.snapshot.places import Places
-from haulplan_app.planning.snapshot.standing import Standing, problem_of
+from haulplan_app.planning.snapshot.standing import Standing
 from haulplan_app.planning.snapshot.steadiness import steadied
-from haulplan_app.plumbing.caching import PerFleet
+from haulplan_app.planning.tracking.logbook import Logbook
+from haulplan_app.plumbing.caching import Derived, PerFleet
 from haulplan_app.plumbing.fleet_settings import Operation
 from haulplan_app.plumbing.storage.database import consistent_read
 from haulplan_app.plumbing.storage.tables import Fleet
-
-Identified = TypeVar("Identified", Location, Driver, Load)
 
 _DELETED = text("""
     SELECT split_part(type, '.', 1) || 's', data->>'id' FROM events
@@ -66,9 +63,11 @@ class Snapshot:
 class _Stood(NamedTuple):
     """What a driver gave last time, and from what."""
 
-    records: list[Entry]
+    books: list[Logbook]
+    loaded_rate: float
     timetables: Timetables
     standings: list[Standing]
+    start: datetime
 
 
 class Mirror:
@@ -77,9 +76,10 @@ class Mirror:
         self._lock = threading.Lock()
         self._last: Snapshot | None = None
         self._locations: dict[str, LocationEntry] = {}
-        # What each entry gave last time.
         self._drivers: dict[str, _Stood] = {}
-        self._loads: dict[str, tuple[LoadEntry, Load | None]] = {}
+        self._offers = Derived[LoadEntry, Load | None]()
+        self._loaded_rate = 0.0
+        self._assembly = Assembly()
         self._experience = Experience()
 
     def current(self) -> Snapshot:
@@ -134,78 +134,63 @@ class Mirror:
         learned = self._experience.learned(start, settings.on_time_target)
         moved |= bool(changed["locations"]) and not terms.model.travel.by_great_circle
         if moved or (known and learned != known.learned):
-            self._drivers, self._loads = {}, {}
+            self._drivers = {}
+            self._offers.forget()
+            self._assembly.forget()
         blank = Snapshot(
             fleet.id, fleet.revision, settings, start, Problem(), places, held["drivers"], held["loads"], {}, []
         )
-        has_stepped = known is None or known.start != start
-        return self._with_problem(replace(blank, learned=learned), last.problem if last else Problem(), has_stepped)
+        touched = {entry.id for entry in changed["drivers"]}
+        touched |= {unit["driver"] for entry in changed["loads"] for unit in entry.stored_state.get("units", ())}
+        return self._with_problem(replace(blank, learned=learned), touched, known is None or known.start != start)
 
-    def _with_problem(self, snapshot: Snapshot, before: Problem, has_stepped: bool) -> Snapshot:
-        places, stood = snapshot.places, self._stand_drivers(snapshot, has_stepped)
-        standings = {each.driver.id: each for kept in stood.values() for each in kept.standings}
-        owners = {each.driver.id: name for name, kept in stood.items() for each in kept.standings if each.is_planned}
-        problem = problem_of(
-            standings.values(), self._on_offer(snapshot, has_stepped), places, snapshot.learned.pace, whole=True
-        )
-        lists: dict[str, list[Any]] = {
-            "locations": problem.locations,
-            "drivers": problem.drivers,
-            "loads": problem.loads,
-        }
-        if any(load.excluded_drivers or load.preferred_drivers for load in problem.loads):
-            names = defaultdict(list)
-            for name, owner in owners.items():
-                for alias in {owner, standings[name].truck.shift, name}:
-                    names[alias].append(name)
-            lists["loads"] = [loads.naming(load, names) for load in problem.loads]
-        problem = problem.model_copy(update={kind: _reusing(lists[kind], getattr(before, kind)) for kind in lists})
+    def _with_problem(self, snapshot: Snapshot, touched: set[str], has_stepped: bool) -> Snapshot:
+        self._stand_drivers(snapshot, touched, has_stepped)
+        standings = {each.driver.id: each for kept in self._drivers.values() for each in kept.standings}
+        planned = [each for each in standings.values() if each.is_planned]
+        owners = {each.driver.id: each.book.owner for each in planned}
+        on_offer, places = self._on_offer(snapshot, has_stepped), snapshot.places
+        problem = self._assembly.problem(planned, on_offer, places, snapshot.learned.pace)
         positions = problem.locations[len(places.known) :]
-        problem = before if problem == before else problem
         return replace(snapshot, problem=problem, owners=owners, positions=positions, standings=standings)
 
-    def _stand_drivers(self, snapshot: Snapshot, has_stepped: bool) -> dict[str, _Stood]:
+    def _stand_drivers(self, snapshot: Snapshot, touched: set[str], has_stepped: bool) -> None:
+        """Anew for those whose records or loads are `touched`, and for those that a step of the clock moves on."""
         roll = Roll(snapshot.fleet_id, snapshot.places, snapshot.learned, snapshot.start, snapshot.loads)
         kept, trucks = {}, []
         earlier = self._last.standings if self._last and snapshot.settings.clock_runs and not has_stepped else {}
         for name, entry in snapshot.drivers.items():
-            held = [snapshot.loads[job.load] for truck in entry.state.trucks for job in truck.work]
-            records, found = [entry, *held], self._drivers.get(name)
-            if found and not (len(records) == len(found.records) and all(map(is_, records, found.records))):
-                found = None
-            if found is None or has_stepped:
-                found = _Stood(records, found.timetables if found else {}, [])
-                trucks += [(found, book) for book in roll.books(entry)]
+            found = None if name in touched else self._drivers.get(name)
+            if found is None or (has_stepped and not _is_yet_to_begin(found, snapshot.start)):
+                books = found.books if found else list(roll.books(entry))
+                rate = by_load(books[0].shift.costs.per_distance)[1]
+                found = _Stood(books, rate, found.timetables if found else {}, [], snapshot.start)
+                trucks += [(found, book) for book in books]
             kept[name] = found
-        for (found, _), standing in zip(
-            trucks, roll.call([(book, each.timetables) for each, book in trucks]), strict=True
-        ):
+        standings = roll.call([(book, each.timetables) for each, book in trucks])
+        for (found, _), standing in zip(trucks, standings, strict=True):
             found.standings.append(steadied(standing, earlier.get(standing.driver.id)))
         self._drivers = kept
-        return kept
 
     def _on_offer(self, snapshot: Snapshot, has_stepped: bool) -> list[Load]:
-        rates = [by_load(kept.standings[0].driver.costs.per_distance)[1] for kept in self._drivers.values()]
-        rate, learned, kept = statistics.median_low(rates or [0]), snapshot.learned, {}
-        has_stepped &= learned.keeps_a_buffer  # which shrinks as a window nears
-        for name, entry in snapshot.loads.items():
-            found = self._loads.get(name)
-            if (
-                found is None
-                or found[0] is not entry
-                or entry.forecast
-                or (has_stepped and loads.is_near(entry, snapshot.start, learned))
-            ):
-                found = entry, loads.on_offer(entry, snapshot.places, learned, snapshot.start, rate)
-            kept[name] = found
-        self._loads = kept
-        return [load for _, load in kept.values() if load]
+        places, learned, start = snapshot.places, snapshot.learned, snapshot.start
+        rate = statistics.median_low([each.loaded_rate for each in self._drivers.values()] or [0])
+        if rate != self._loaded_rate:
+            self._offers.forget(lambda entry: entry.forecast)
+            self._loaded_rate = rate
+        if has_stepped and learned.keeps_a_buffer:  # which shrinks as a window nears
+            reach = loads.buffers_shrink_until(max(start, self._last.start if self._last else start), learned)
+            self._offers.forget(lambda entry: loads.closes_before(entry, reach))
+        offers = self._offers.over(
+            list(snapshot.loads.values()),
+            lambda new: (loads.on_offer(entry, places, learned, start, rate) for entry in new),
+        )
+        return [load for load in offers if load is not None]
 
 
-def _reusing(records: Iterable[Identified], before: Iterable[Identified]) -> list[Identified]:
-    """The records, each replaced by the object that it equals in the last problem."""
-    old = {record.id: record for record in before}
-    return [same if (same := old.get(record.id, record)) is record or same == record else record for record in records]
+def _is_yet_to_begin(stood: _Stood, start: datetime) -> bool:
+    """Whether a driver is not available by the old start or the new one, so that the time between changes nothing."""
+    return all(book.shift.available_from >= max(start, stood.start) and not book.truck.duties for book in stood.books)
 
 
 _mirrors = PerFleet(Mirror)

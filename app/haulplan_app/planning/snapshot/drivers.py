@@ -10,11 +10,12 @@ from haulplan.model import Driver, InvalidProblem, Route
 from haulplan_app.fleet.records.ledger import DriverEntry, LoadEntry
 from haulplan_app.fleet.records.trucks import Truck
 from haulplan_app.planning.roads.fleet import with_road_travel
+from haulplan_app.planning.snapshot.assembly import problem_of
 from haulplan_app.planning.snapshot.course import Course
 from haulplan_app.planning.snapshot.learning import Learned
 from haulplan_app.planning.snapshot.places import Places
 from haulplan_app.planning.snapshot.reckoning import accepted_by, reckon
-from haulplan_app.planning.snapshot.standing import Standing, problem_of, standing_of
+from haulplan_app.planning.snapshot.standing import Standing, standing_of
 from haulplan_app.planning.tracking.logbook import Logbook, shifts_of
 
 TIMED_AT_ONCE = 200  # trucks
@@ -91,7 +92,7 @@ class Roll:
 
     def _timed(self, standings: list[Standing]) -> dict[str, Route]:
         """A truck with no legal timetable has none here, and stays where it was."""
-        problem = problem_of(standings, [], self.places, self.learned.pace, whole=False)
+        problem = problem_of(standings, self.places, self.learned.pace)
         try:
             plan = haulplan.solve(with_road_travel(problem, self.fleet_id)[0], time_limit=0)
         except InvalidProblem:

@@ -154,20 +154,22 @@ class Experience:
         self._seen: dict[str, list[Visit | Drive]] = {}
         self._delivered: dict[str, None] = {}  # the oldest first
         self._used: tuple[list[Visit | Drive], float] | None = None
+        self._asked: tuple[datetime, float] | None = None  # with nothing seen or forgotten since
         self._learned = Learned()
 
     def take(self, entries: Iterable[LoadEntry], places: Places) -> None:
         for entry in sorted(entries, key=lambda entry: entry.revision):
             self.forget(entry.id)
             if entry.stored_state.get("units") and (seen := list(observed(entry, places))):
-                self._seen[entry.id] = seen
+                self._seen[entry.id], self._asked = seen, None
                 if entry.stored_state["status"] == "delivered":
                     self._delivered[entry.id] = None
         while len(self._delivered) > MOST_LOADS:
             self.forget(next(iter(self._delivered)))
 
     def forget(self, load: str) -> None:
-        self._seen.pop(load, None)
+        if self._seen.pop(load, None):
+            self._asked = None
         self._delivered.pop(load, None)
 
     def learned(self, start: datetime, target: float | None) -> Learned:
@@ -175,7 +177,9 @@ class Experience:
         if target is None:
             return Learned()
         hour = start.replace(minute=0, second=0, microsecond=0)
-        used = [each for seen in self._seen.values() for each in seen if each.at <= hour], target
-        if used != self._used:
-            self._used, self._learned = used, learn(*used)
+        if self._asked != (hour, target):
+            used = [each for seen in self._seen.values() for each in seen if each.at <= hour], target
+            if used != self._used:
+                self._used, self._learned = used, learn(*used)
+            self._asked = hour, target
         return self._learned

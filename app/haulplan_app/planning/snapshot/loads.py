@@ -59,10 +59,13 @@ def _with_buffers(load: Load, places: Places, learned: Learned, start: datetime)
     return with_stops(load, stops)
 
 
-def is_near(entry: LoadEntry, start: datetime, learned: Learned) -> bool:
-    """Whether one of its buffers may have begun to shrink."""
-    reach = start + 2 * learned.buffer(LONGEST_HAUL_S, is_loaded=True)
-    return any(closes and closes < reach for stop in entry.record.stops for _, closes in stop.windows)
+def buffers_shrink_until(start: datetime, learned: Learned) -> datetime:
+    """A window that closes after this has the whole of its buffer."""
+    return start + 2 * learned.buffer(LONGEST_HAUL_S, is_loaded=True)
+
+
+def closes_before(entry: LoadEntry, moment: datetime) -> bool:
+    return any(closes and closes < moment for stop in entry.record.stops for _, closes in stop.windows)
 
 
 def naming(load: Load, names: Mapping[str, list[str]]) -> Load:

@@ -147,6 +147,10 @@ class Places:
         return bool(self.terms.model.travel.arcs) or len(self.known) <= MOST_IN_A_MATRIX
 
     @cached_property
+    def has_recurring_times(self) -> bool:
+        return any(each.opening_hours or each.recurring_no_driving for each in self.known.values())
+
+    @cached_property
     def _atlas(self) -> Atlas:
         return Atlas(self.terms.problem(list(self.known.values()), [], []))
 

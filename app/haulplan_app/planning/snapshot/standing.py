@@ -1,11 +1,10 @@
 """Where a truck stands at one moment, as the optimizer's driver and the loads that it holds."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from haulplan.model import Driver, Hours, Load, Location, Problem, Stop, TimeOff, WorkRules
+from haulplan.model import Driver, Hours, Load, Location, Stop, TimeOff, WorkRules
 from haulplan.model.recurrence import time_off_between
 from haulplan_app.fleet.records.trucks import Duty, Truck
 from haulplan_app.planning.snapshot import loads as planned_loads
@@ -181,30 +180,3 @@ def _docks(course: Course, learned: Learned, now: datetime, ready: datetime) -> 
         kind = kind if call.stop else "pickup"
         found.append(AtDock(load.id, unit.name, kind, stop.model_copy(update=changes), here.opens_at))
     return found, ready
-
-
-def problem_of(
-    standings: Iterable[Standing], on_offer: list[Load], places: Places, pace: float, *, whole: bool
-) -> Problem:
-    """Expanded. Unless it is the `whole` fleet's, it has only the locations that it needs."""
-    planned = [each for each in standings if each.is_planned]
-    drivers, held = [each.driver for each in planned], [load for each in planned for load in each.loads]
-    only: set[str | None] | None = None
-    if not whole:
-        only = {name for load in (*on_offer, *held) for stop in load.stops for name in stop.locations}
-        only |= {name for each in drivers for name in (each.start, each.end, *(off.location for off in each.time_off))}
-    spots, rules = (each.spot for each in planned), (each.rules for each in planned)
-    names = None if only is None else {name for name in only if name}
-    problem = places.problem(spots, drivers, [*on_offer, *held], rules, pace, names).expanded()
-    if docks := {dock.unit: dock for each in planned for dock in each.docks}:
-        loads = [*problem.loads[: len(on_offer)], *(_at_dock(load, docks) for load in problem.loads[len(on_offer) :])]
-        problem = problem.model_copy(update={"loads": loads})
-    return problem
-
-
-def _at_dock(load: Load, docks: Mapping[str, AtDock]) -> Load:
-    if (dock := docks.get(load.id)) is None:
-        return load
-    listed = load.stops
-    listed[{"pickup": 0, "via": 1, "delivery": -1}[dock.kind]] = dock.stop
-    return planned_loads.with_stops(load, listed)
