@@ -16,6 +16,7 @@ from haulplan.intake.sheets.countries import settle_countries
 from haulplan.intake.sheets.drivers import DriverDefaults, is_inactive, places_of, read_drivers
 from haulplan.intake.sheets.loads import LoadReader
 from haulplan.intake.sheets.network import read_arcs, read_locations
+from haulplan.intake.sheets.pay import currencies
 from haulplan.intake.sheets.place_book import PlaceBook
 from haulplan.intake.sheets.row import Sheet
 from haulplan.intake.sheets.standings import Roster
@@ -37,6 +38,7 @@ class Assembly:
         self.draft, self.stored = draft, stored
         self.book, self.roster = PlaceBook(stored.locations), Roster()
         self.sheets: list[Sheet] = []
+        self.depot: str | None = None
 
     def run(self, tables: list[Table], documents: list[tuple[str, Document]]) -> None:
         draft, book = self.draft, self.book
@@ -56,6 +58,7 @@ class Assembly:
         self._read_loads()
         self._read_drivers()
         give_to_drivers(draft, self.stored, self.roster)
+        self._warn_of_currencies()
         for sheet in self.sheets:
             draft.withdraw(sheet.table.kind, sheet.withdrawn)
             sheet.statuses.tell(sheet.table.source, draft.notes)
@@ -67,7 +70,7 @@ class Assembly:
 
     def _of(self, kind: str) -> list[Sheet]:
         """The sheets of a kind. Those that only update records come after those that can make them."""
-        sheets = (sheet for sheet in self.sheets if sheet.table.kind == kind and not _is_unreadable(sheet.table))
+        sheets = (sheet for sheet in self.sheets if sheet.table.kind == kind and not sheet.table.is_unreadable)
         return sorted(sheets, key=lambda sheet: bool(sheet.table.missing()))
 
     def _prepare_sheets(self, tables: list[Table], styles: list[Style], *, has_documents: bool) -> None:
@@ -106,7 +109,12 @@ class Assembly:
             reader = LoadReader(sheet, self.book, self._drivers_depots, keeps_history=self.stored.is_fleet)
             draft.add_rows("loads", reader.loads(), updates=is_partial)
             draft.standings |= reader.standings
+            self.depot = self.depot or reader.depot
             draft.remove("loads", reader.left_out if is_partial else ())
+
+    def _warn_of_currencies(self) -> None:
+        if len(found := sorted({each for sheet in self._of("loads") for each in currencies(sheet)})) > 1:
+            self.draft.notes.warn(f"The loads pay in {' and '.join(found[:4])}, and amounts are not converted")
 
     def _drivers_depots(self) -> set[str]:
         """The homes, or else the starts, of the upload's drivers, or else of the fleet's."""
@@ -148,6 +156,7 @@ class Assembly:
             rule_sets={str(each.get("id")): None for each in listed} | rule_sets(custom),
             trailers=tuple(sorted(asked - KNOWN)),
             roster=self.roster,
+            depot=self.depot,
         )
 
     def _add_made_locations(self) -> None:
@@ -217,8 +226,3 @@ class Assembly:
 def _evidence(table: Table) -> Evidence:
     dates, numbers = list(table.texts("when")), list(table.texts("number", "duration"))
     return Evidence(table.source, dates, numbers, list(table.texts("degrees")), table.grid.delimiter)
-
-
-def _is_unreadable(table: Table) -> bool:
-    """Whether its rows are best left unread until a question is answered, since each would only repeat it."""
-    return any(question.option == "country" for question in table.questions)

@@ -149,7 +149,7 @@ class Draft:
         for kind in ("loads", "drivers", "arcs"):
             for record in (entry.record for entry in self.entries[kind] if entry.row):
                 stops = [record["pickup"], *record.get("via", []), record["delivery"]] if kind == "loads" else []
-                yield from (stop["location"] for stop in stops if isinstance(stop["location"], str))
+                yield from (stop["location"] for stop in stops if isinstance(stop.get("location"), str))
                 yield from (record[end] for end in ("start", "home", "from", "to") if end in record)
                 yield from (off["location"] for off in record.get("time_off", ()) if "location" in off)
 

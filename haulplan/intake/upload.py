@@ -15,7 +15,7 @@ from haulplan.intake.files.markup import read_markup
 from haulplan.intake.files.text import decode
 from haulplan.intake.options import ImportOptions
 from haulplan.intake.report import IntakeError, Mistake, Notes, refuse, shown
-from haulplan.intake.sheets.columns import BY_PART
+from haulplan.intake.sheets.columns import BY_PART, by_field
 from haulplan.intake.sheets.doubts import unused_lookalikes
 from haulplan.intake.sheets.fields import field_list, field_named
 from haulplan.intake.sheets.header import NAME_HINTS, find_table, plain_name
@@ -56,6 +56,7 @@ def read_upload(
             draft.mistakes.append(Mistake("is empty", shown(name)))
     if not documents:
         _addresses_as_stops(groups, draft, stored)
+    _drivers_at_the_depot([table for tables in groups for table in tables if not table.ignored], stored)
     # A sheet that lacks what a new record needs may still update those of these kinds.
     known = {table.kind for tables in groups for table in tables if not table.missing()}
     known |= {kind for kind in ("loads", "drivers") if stored.locations or any(kind in d for _, d in documents)}
@@ -123,12 +124,20 @@ def _addresses_as_stops(groups: list[list[Table]], draft: Draft, stored: Stored)
                 draft.notes.guess(f"{table.source} {text}")
 
 
+def _drivers_at_the_depot(tables: list[Table], stored: Stored) -> None:
+    """The vans of a delivery round are often listed with no place. Beside other drivers, such a list updates them."""
+    drivers = [table for table in tables if table.kind == "drivers"]
+    if any(table.is_stop_list for table in tables) and not (stored.drivers or any(table.placed for table in drivers)):
+        for table in drivers[:1]:
+            table.starts_at_depot = True
+
+
 def _set_aside_other_sheets(tables: list[Table]) -> None:
     """A workbook's summaries and lists."""
-    whole = [table for table in tables if not table.ignored and not table.missing()]
+    whole = [table for table in tables if table.header_row and not table.ignored and not table.missing()]
     has_real_loads = any(table.kind == "loads" and "id" in table.fields for table in whole)
     for table in (table for table in tables if not table.ignored):
-        if whole and (table.missing() or not table.header_row) and len(table.fields) < 3:
+        if whole and (table.missing() or (table.questions and not table.header_row)) and len(table.fields) < 3:
             table.ignored = "it has no header of loads, drivers, locations or arcs"
         elif table.kind == "loads" and has_real_loads and "id" not in table.fields and not any(table.texts("when")):
             table.ignored = "it has lanes without ids, like a summary"
@@ -161,4 +170,7 @@ def _is_readable(table: Table, can_update: bool, draft: Draft) -> bool:
         draft.notes.warn(f"{table.source}: {warning} (--column)")
     if table.kind == "loads" and table.fields & {"driver", "truck"} and "status" not in table.fields:
         draft.notes.guess(f"{table.source} names drivers or trucks but has no status, so any driver may get each load")
+    if (carrier := by_field(table.columns).get("carrier")) and carrier.samples:
+        text = f"{carrier.example} names a carrier, but a load leaves the plan only if its status says so (--status)"
+        draft.notes.guess(f"{table.source}: {text}")
     return True

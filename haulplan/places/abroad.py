@@ -102,13 +102,13 @@ def _named(extract: _Extract, name: str) -> list[Town]:
     return towns or extract.named.get(re.sub(r"(?<=[aou])e", "", key), [])  # "Muenster" for Münster
 
 
-def dominant(towns: Sequence[Town]) -> Town | None:
+def dominant(towns: Sequence[Town], times: float = _DOMINANCE) -> Town | None:
     """The one that people mean by the name alone, of towns listed largest first."""
     if not towns:
         return None
     first = towns[0]
     rivals = (town for town in towns[1:] if miles_between(town.lat, town.lon, first.lat, first.lon) > FAR_MILES)
-    return first if all(_DOMINANCE * max(town.thousands, 0.5) <= first.thousands for town in rivals) else None
+    return first if all(times * max(town.thousands, 0.5) <= first.thousands for town in rivals) else None
 
 
 def find_in(country: str, text: str) -> Place:

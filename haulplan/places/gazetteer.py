@@ -16,6 +16,8 @@ from haulplan.places.united_states import find_in_us, split
 _LONGEST_TEXT = 300
 # A US town needs its state unless it has this many thousand people, because small namesakes abound.
 _KNOWN_WITHOUT_STATE = 90
+# A guess is shown, so a town need only be this many times as large as its namesakes.
+_GUESS_DOMINANCE = 4
 _OWN_POSTCODES = {
     "CA": re.compile(r"\b[A-Z]\d[A-Z] ?\d[A-Z]\d$", re.IGNORECASE),
     "GB": re.compile(r"\b[A-Z]{1,2}\d[A-Z\d]? \d[A-Z]{2}$"),
@@ -118,7 +120,7 @@ def guess_place(text: str, country: str | None) -> Place | None:
                     return replace(place, remark=f'"{text}" names no country, and is read as {place.name}')
         return None
     nearby = [town for town in towns if country is None or (town.country in AMERICAS) == (country in AMERICAS)]
-    town = abroad.dominant([town for town in nearby if town.country == country] or nearby)
+    town = abroad.dominant([town for town in nearby if town.country == country] or nearby, _GUESS_DOMINANCE)
     if town is None or (town.country == "US" and town.thousands < _KNOWN_WITHOUT_STATE):
         return None
     with suppress(PlaceError):

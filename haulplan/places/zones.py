@@ -16,7 +16,10 @@ _REGIONS = {
     "America/Anchorage": "akt akst akdt alaska",
     "America/Halifax": "ast adt atlantic",
     "Pacific/Honolulu": "hst hawaii",
+    "America/St_Johns": "nst ndt",
+    "Europe/London": "bst",
     "Europe/Berlin": "cet cest",
+    "Europe/Athens": "eet eest",
     "UTC": "z utc gmt",
 }
 SHORT_ZONE_NAMES = {short: name for name, shorts in _REGIONS.items() for short in shorts.split()}

@@ -53,3 +53,27 @@ def workbook(**sheets):
             sheet.append(row)
     book.save(file := io.BytesIO())
     return file.getvalue()
+
+
+def told(*contents, **options):
+    """The problem, and all that the command line says of how it was read."""
+    draft, problem = attempt(*contents, **options)
+    assert draft.mistakes == []
+    return problem, "\n".join(draft.account())
+
+
+def answered(label, *contents):
+    """The problem once the files' one question has this answer."""
+    [question] = mistakes(*contents)
+    [choice] = [each for each in question.choices if each.label == label]
+    return read(*contents, **choice.options)
+
+
+def point(problem, id):
+    [location] = [each for each in problem.locations if each.id == id]
+    return round(location.lat), round(location.lon)
+
+
+def upload(api, *contents, to="", **fields):
+    files = [("files", (f"f{n}.csv", content)) for n, content in enumerate(contents, 1)]
+    return api.post(f"/v1/imports{to}", files=files, data=fields)

@@ -67,3 +67,11 @@ def test_a_swapped_point_in_strict_json_is_caught(run, tmp_path):
     (tmp_path / "p.json").write_text(json.dumps({"locations": locations}))
 
     assert "/locations/3/lat: lies far from the other locations" in run("solve", "p.json").stderr
+
+
+def test_nothing_to_plan_is_said_so(run, tmp_path):
+    (tmp_path / "done.csv").write_text("Load,From,To,Status\nA,89501,83702,Delivered\n")
+
+    solved = run("solve", "done.csv", DRIVERS, "-t", 0)
+
+    assert "Nothing to plan" in solved.output and "optimal" not in solved.output

@@ -3,7 +3,7 @@ import json
 import jsonschema_rs
 import pytest
 
-from tests.intake.helpers import HEADER, SHEETS
+from tests.intake.helpers import HEADER, SHEETS, upload
 from tests.scenes import ok, refusal
 
 LOADS, DRIVERS = ((SHEETS / name).read_bytes() for name in ("loads.csv", "drivers.csv"))
@@ -13,11 +13,6 @@ BAD = (
     + GOOD
     + '2,"Rino, NV",83702,1/14/2030 8:00,1/15/2030 8:00,900\n3,89501,59601,1/14/2030 8:00,1/15/2030 8:00,-5\n'
 )
-
-
-def upload(api, *contents, to="", **fields):
-    files = [("files", (f"f{n}.csv", content)) for n, content in enumerate(contents, 1)]
-    return api.post(f"/v1/imports{to}", files=files, data=fields)
 
 
 def revision(fleet):

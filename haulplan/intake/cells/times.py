@@ -36,8 +36,10 @@ _CLOCK = re.compile(
 _ZONE = re.compile(rf" ?\(?({'|'.join(sorted(SHORT_ZONE_NAMES, key=len, reverse=True))})\b\)?")
 _OFFSET = re.compile(r" ?([-+])(\d\d?)(?::?(\d\d))?$")
 _WEEKDAY = re.compile(r"\b(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\b\.?,?")
-_FILLER = re.compile(r"\(?\b(?:fcfs|appt|appointment|at|from|between|local|firm)\b:?\)?|@")
-_ANY_TIME = re.compile(r"(?:tbd|tba|asap|daily|any ?time|any|open|all day|24/7|24 ?h(?:ou)?rs?)$")
+_FILLER = re.compile(r"\(?\b(?:fcfs|appt|appointment|at|from|between|local|firm|sharp)\b:?\)?|@")
+_ANY_TIME = re.compile(
+    r"(?:tbd|tba|asap|now|yes|call( for)?|needs?|eod|end of day|daily|any ?time|any|open|all day|24/7|24 ?h(?:ou)?rs?)$"
+)
 # What databases hold in place of no date. TMW's time runs from 1950 to the last minute of 2049.
 _NO_DATE = re.compile(
     r"(0000-00-00|(0001|1753|1900|1950)-01-01|9999-12-31|0?1/0?1/(0001|1753|1900|1950)|12/31/9999)([ T].*)?"
@@ -45,6 +47,11 @@ _NO_DATE = re.compile(
 )
 _UNTIL = re.compile(r" ?(?:-|to\b|until\b|thru\b|through\b|and\b|/(?= ?\d{4}-)) ?")
 _ONWARD = re.compile(r"(?:(.*) )?(?:after|net|>)(?![a-z]) ?(.+)|(.+?) ?(?:\+|or later|or after|onwards?)")
+_AFTER = re.compile(
+    r"\b(?:not before|no earlier than|any ?time after|ready(?: at| from| after)?(?= \d))\b"
+    r"|^from(?= [\d:]+ ?([ap]m)?$)"
+)
+_HALF_DAYS = dict.fromkeys(("am", "morning"), "00:00-12:00") | dict.fromkeys(("pm", "afternoon"), "12:00-24:00")
 _UNREADABLE = "is not a date or a time such as 2030-01-07 14:00, 1/7/2030 2:00 PM or 08:00-15:00"
 
 
@@ -77,9 +84,10 @@ class DateStyle:
 
 def _prepared(text: str) -> str:
     plain = text.translate(NARROW).lower().replace("\u2013", "-").replace("\u2014", "-").replace("12 noon", "noon")
-    plain = re.sub(r"\b(?:not before|no earlier than|any ?time after)\b|^from(?= [\d:]+ ?([ap]m)?$)", "after", plain)
+    plain = _AFTER.sub("after", plain)
     plain = plain.replace("not after", "by").replace("noon", "12:00").replace("midnight", "24:00")
-    return " ".join(_FILLER.sub(" ", _WEEKDAY.sub(" ", plain)).split())
+    plain = " ".join(_FILLER.sub(" ", _WEEKDAY.sub(" ", plain)).split())
+    return _HALF_DAYS.get(plain, plain)
 
 
 def date_orders(texts: Iterable[str]) -> dict[DateOrder, str]:

@@ -12,7 +12,7 @@ Question = tuple[Column, str, tuple[Choice, ...]]
 
 # A heading may name several, as "Cycle Available On Duty" does. The first listed here is the one that it counts.
 _CLOCKS = {
-    "cycle": ("cycle", "70", "60", "week", "weekly"),
+    "cycle": ("cycle", "70", "60", "week"),
     "break": ("break",),
     "drive": ("drive", "driven", "11"),
     "shift": ("shift", "duty", "workday", "work", "worked", "window", "14"),
@@ -23,8 +23,13 @@ _HOURS = ("hours", "hos", "eld", "clock", "clocks")
 _NO_READING = (
     "next", "tomorrow", "yesterday", "start", "started", "end", "date", "status", "violation", "violations", "max",
     "limit", "type", "per", "rate", "pay", "cost", "mile", "km", "distance", "id", "recap", "average", "avg", "off",
-    "sleeper", "experience", "years", "score", "engine", "idle", "lifetime", "month", "reset",
+    "sleeper", "experience", "years", "score", "engine", "idle", "lifetime", "month", "reset", "split",
 )  # fmt: skip
+_NO_HOURS = (
+    "pto", "vacation", "leave", "sick", "fuel", "capacity", "weight", "pallets", "volume", "range", "percent", "loads",
+    "lunch", "open", "opens", "close", "closes", "begin", "finish", "from", "to", "eta", "at", "service", "offset",
+)  # fmt: skip
+_DUTY_CODES = {("d",): "drive_left", ("dr",): "drive_left", ("on",): "shift_left"}
 # The most hours that any preset allows, and what a rested US driver has.
 _LONGEST = {"drive": 13, "shift": 16, "break": 8, "cycle": 120}
 _FULL = {"drive": (11,), "shift": (14,), "break": (8,), "cycle": (60, 70)}
@@ -41,9 +46,13 @@ def clock_field(column: Column) -> str | None:
     """The clock that a heading names. Where it does not say which way it counts, `settle_clocks` decides."""
     if column.has(*_NO_READING) or column.mostly("date", "flag", "place"):
         return None
+    if column.words in _DUTY_CODES:
+        return _DUTY_CODES[column.words] if column.most(is_duration) else None
     clock = next((clock for clock, words in _CLOCKS.items() if column.has(*words)), None)
     clock = "cycle" if column.has("days", "d") and column.has("hours") else clock
     sense, has_durations = _sense(column), column.most(is_duration)
+    if clock == "shift" and column.has("total") and sense == "left":
+        clock = "cycle"
     if clock is None:
         if not (sense and column.has(*_HOURS) and has_durations):
             return None
@@ -80,7 +89,7 @@ def settle_clocks(columns: Sequence[Column]) -> Iterator[Question]:
     """Decide what the headings leave open, where the sheet shows it. What it does not show is asked."""
     clocks = [each for each in columns if (each.field or "").endswith(("_left", "_used")) and _clock(each) in _LONGEST]
     for column in clocks:
-        if column.unit == "d":  # "cycle_hours_used_8d"
+        if column.unit == "d":  # "cycle_hours_used_8d", or a log's "D"
             column.unit = "min" if column.has("min") else "h"
     totals = [each for each in columns if not each.field and each.has("off", "sleeper") and each.most(is_duration)]
     if len(clocks) == 1 and _clock(clocks[0]) == "break" and not (_sense(clocks[0]) or clocks[0].is_mapped):
@@ -98,13 +107,21 @@ def settle_clocks(columns: Sequence[Column]) -> Iterator[Question]:
         names_a_clock = column.has(*_CLOCKS["cycle"], "days", "d", "shift", "duty", "window", "14")
         if column.field in ("hours_left", "shift_used", "cycle_used") and not (names_a_clock or column.is_mapped):
             yield from _which_clock(column, {_clock(each) for each in clocks})
-    if not any(_clock(each) in ("drive", "hours") for each in columns):
-        yield from (_not_understood(each) for each in columns if not each.field and may_be_a_reading(each))
+    known = {_clock(each) for each in columns}
+    for column in (each for each in columns if not each.field and _may_be_a_reading(each)):
+        is_a_cycle = column.has(*_CLOCKS["cycle"]) or max(_hours(column), default=0) > _LONGEST["shift"]
+        if known.isdisjoint(("drive", "hours")) or (is_a_cycle and "cycle" not in known):
+            yield _not_understood(column)
 
 
-def may_be_a_reading(column: Column) -> bool:
-    named = column.has(*_HOURS, "drive", "driven", "duty", "cycle", "shift")
-    return named and not column.is_understood and not column.has(*_NO_READING) and column.most(is_duration)
+def _may_be_a_reading(column: Column) -> bool:
+    """By its words, or in any language by cells such as 7:30."""
+    is_other = column.has(*_NO_READING) and column.words != ("date", "left")  # "DT Rem" is no date
+    if column.is_understood or is_other or not column.most(is_duration):
+        return False
+    if column.has(*_HOURS, "drive", "driven", "duty", "cycle", "shift"):
+        return True
+    return not column.has(*_NO_HOURS) and (column.has("left", "used") or column.mostly("time"))
 
 
 def _settle_unit(clocks: Sequence[Column]) -> Iterator[Question]:
@@ -136,7 +153,9 @@ def _as_a_log(vague: Sequence[Column], totals: Sequence[Column]) -> None:
 def _why_left(vague: Sequence[Column]) -> str | None:
     if all(column.has("clock", "clocks") for column in vague):
         return "as an ELD's clocks count down"
-    if all(any(hours in _FULL[_clock(column)] for hours in _hours(column)) for column in vague) and vague[1:]:
+    # A hard day may use all of the driving and all of the shift, but not the cycle to the minute as well.
+    has_all = {"drive", "shift", "cycle"} <= set(map(_clock, vague))
+    if has_all and all(any(hours in _FULL[_clock(column)] for hours in _hours(column)) for column in vague):
         return "since a rested driver's full clocks are among its cells"
     return None
 
@@ -155,7 +174,7 @@ def _which_clock(column: Column, taken: set[str]) -> Iterator[Question]:
     """ "Hours Available" or "HOS Used" may be today's, or the cycle's."""
     sense, hours = "left" if column.field == "hours_left" else "used", _hours(column)
     daily, cycle = "hours_left" if sense == "left" else "shift_used", f"cycle_{sense}"
-    if max(hours, default=0) > _LONGEST["shift"] or (sense == "left" and {"drive", "shift"} <= taken):
+    if max(hours, default=0) > _LONGEST["shift"] or (sense == "left" and taken - {"break"} == {"drive", "shift"}):
         column.field, column.remark = cycle, f"names no clock, and is read as hours {sense} of the cycle"
     elif len(hours) > 2 or column.has("today", "daily") or "cycle" in taken:
         column.field, column.remark = daily, f"names no clock, and is read as hours {sense} today"
@@ -169,9 +188,15 @@ def _not_understood(column: Column) -> Question:
     fields = {
         "driving left": "drive_left",
         "driving used": "drive_used",
+        "shift left": "shift_left",
+        "shift used": "shift_used",
         "cycle left": "cycle_left",
         "cycle used": "cycle_used",
         "no clock": None,
     }
     choices = tuple(_answer(label, [(column, field)]) for label, field in fields.items())
-    return column, "looks like a clock, and without it every driver would be planned as rested. What is it?", choices
+    return (
+        column,
+        "looks like a clock, and without it a driver could be planned with hours that are gone. What is it?",
+        choices,
+    )

@@ -58,6 +58,10 @@ def _loaded_rate(costs: Revision) -> float | None:
             row.note(f'"{sheet.heading(field)}" ({shown(cell)}) is read as {key}', key, "guess")
         return None
     rate, column = row.per_distance(field), sheet.column(field)
+    if basis and rate and rate >= _MOST_PER_MILE and sheet.unit(field) != "cents":
+        if sheet.is_first("cents"):
+            row.note(f'"{sheet.heading(field)}" ({shown(cell)}) is read as cents', "rates in cents", "guess")
+        return round(rate / 100, 6)
     if column and column.words in _VAGUE and (rate or 0) >= _MOST_PER_MILE and not column.is_mapped:
         fields = {"cents a mile": "per_distance:cents", "an hour's pay": "per_hour", "a percentage": "revenue_share"}
         choices = [Choice(label, {"columns": {"drivers": {column.heading: to}}}) for label, to in fields.items()]

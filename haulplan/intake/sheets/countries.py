@@ -111,9 +111,14 @@ def _settle_postcodes(sheet: Sheet, survey: _Survey, countries: set[str]) -> Non
 def _foreign_sign(sheet: Sheet) -> str | None:
     """What says that a sheet is not from the US, if anything does."""
     for column in sheet.table.columns:
-        has_sign = column.most(lambda cell: re.search(r"(?i)[€£]|\d ?(km|kg|eur)\b", str(cell)))
+        has_sign = column.most(lambda cell: re.search(r"(?i)[€£]|(\d ?|^)(km|kg|eur|gbp|mxn|chf|pln)\b", str(cell)))
         is_foreign_word = re.search(r"(?i)post ?code|plz|€|£|\bcp\b", column.heading)
-        if has_sign or is_foreign_word or column.unit in ("km", "kg") or column.has("eur", "gbp", "mxn", "chf", "pln"):
+        if (
+            has_sign
+            or is_foreign_word
+            or column.unit in ("km", "kg", "t")
+            or column.has("eur", "gbp", "mxn", "chf", "pln")
+        ):
             return f'"{shown(column.heading)}" is unusual in the US'
     if sheet.options.distance_unit == "km" or sheet.distance_unit == "km":
         return "its distances are in kilometres"

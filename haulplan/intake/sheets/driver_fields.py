@@ -12,7 +12,9 @@ _CLOCKS = {
 }
 
 DRIVER_FIELDS = {
-    "id": Field("text", "the driver's id", "driver id, id, truck|tractor|unit|vehicle id|?, driver, employee id"),
+    "id": Field(
+        "text", "the driver's id", "driver id, id, truck|tractor|unit|vehicle|van|lorry id|?, driver, employee id"
+    ),
     "name": Field("text", "name", "?|driver|full name, driver"),
     "first_name": Field("text", "with `last_name`, in place of `name`", "?|driver first name"),
     "last_name": Field("text", "family name", "?|driver last name, surname"),
@@ -35,7 +37,8 @@ DRIVER_FIELDS = {
     "equipment": Field("text", "equipment codes", f"{EQUIPMENT}, capabilities, type"),
     "endorsements": Field("text", "other capabilities", "endorsements|endorsement|capabilities|skills"),
     "hazmat": Field("flag", "has a hazmat endorsement", "hazmat|haz ?|endorsement|certified"),
-    "team": Field("flag", "two drivers take turns", "?|is team ?|driver, solo team"),
+    "team": Field("flag", "two drivers take turns", "?|is team ?|driver|drivers, solo team"),
+    "co_driver": Field("text", "a second driver, who makes a team", "co|second|partner driver ?|name|id, codriver"),
     "rules": Field(
         "rules", "70/8, 60/7, Canada 1 or 2, EU, none or an id", "?|hos|hours|cycle rules|ruleset|rule, cycle"
     ),
@@ -60,28 +63,42 @@ DRIVER_FIELDS = {
     "pallets": Field("number", "the most pallets aboard", "max|capacity pallets|pallet, pallets"),
     "volume": Field("number", "the most volume aboard", "max|capacity volume|cube"),
     "max_distance": Field("number", "the longest route", f"max {PER}"),
-    "max_duration": Field("duration", "the longest time out", "max duration|hours|days ?|out, ?|max working hours"),
+    "max_duration": Field(
+        "duration", "the longest time out", "max ?|tour duration|hours|days ?|out, ?|max working hours"
+    ),
     "max_loads": Field("number", "the most loads", "max loads"),
     "count": Field("number", "that many identical drivers", "count|trucks|drivers|quantity"),
     "min_used": Field("number", "at least this many get a route", "min used"),
     "aboard": Field("text", "ids of loads aboard", "?|load|loads aboard|onboard"),
     "committed": Field("text", "ids of loads picked up next", "committed ?|load|loads"),
-    "status": Field("text", "an inactive driver is not planned", "?|driver|employment|truck|vehicle status, available"),
+    "status": Field(
+        "text", "an inactive driver is not planned", "?|driver|employment|truck|vehicle status, available, duty status"
+    ),
     "notes": NOTES,
     **UNIT_COLUMNS,
     "truck": Field("text", "the truck, by which loads may name the driver", "truck|tractor|unit|vehicle ?|id"),
     "active": Field("flag", "not planned if no", "?|is active|available|enabled|working, in service"),
-    "inactive": Field("flag", "not planned if yes", "?|is inactive|deactivated|unavailable|disabled, out of service"),
+    "inactive": Field(
+        "flag",
+        "not planned if yes",
+        "?|is inactive|deactivated|unavailable|disabled|terminated|suspended|sick, "
+        "out of service, on leave|vacation, in shop",
+    ),
     "on_duty": Field("duration", "a log's time on duty, apart from driving", ""),
     "hours_left": Field("duration", "time left today, for both driving and the shift", ""),
     "clocks_at": Field(
         "when",
         "when the clocks were read",
-        "?|clocks|hos|hours as of, ?|last|clocks|hos updated|update|read ?|date|time",
+        "?|clocks|hos|hours as of, ?|last|clocks|hos updated|update|read ?|date|time, calculated on, "
+        "?|last eld|hos sync",
     ),
     "off_duty": Field("duration", "how long off duty already", "off duty for|min|duration, rest so far, rested"),
     "recap": Field("text", "hours that come back at each of the next midnights: 8:30; 10; 0", "recap|recaps ?|hours"),
     "split_sleeper": Field("flag", "may split rests", "split sleeper ?|berth"),
+    "split_rest": Field("duration", "the first period of a split rest, already taken", "split rest ?|taken"),
+    "split_rest_ended": Field("when", "when it ended", "split rest end|ended"),
+    "split_rest_berth": Field("flag", "whether it was in the berth", "split rest ?|in berth"),
+    "split_rest_driven": Field("duration", "driving since it ended", "driven since split ?|rest"),
     "pre_trip": Field("duration", "the daily inspection", "pre trip ?|inspection|time, pretrip|inspection ?|time"),
     "time_off": Field(
         "text",

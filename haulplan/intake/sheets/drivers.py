@@ -12,7 +12,7 @@ from haulplan.intake.cells.times import DAY, instant, read_span
 from haulplan.intake.inline import zone_of
 from haulplan.intake.report import BadValue, shown
 from haulplan.intake.sheets.costs import revise_costs
-from haulplan.intake.sheets.hours import named_rules, revise_hours, usual_rules
+from haulplan.intake.sheets.hours import is_team, named_rules, revise_hours, usual_rules
 from haulplan.intake.sheets.place_book import PlaceBook
 from haulplan.intake.sheets.revision import Revision
 from haulplan.intake.sheets.row import Row, Sheet
@@ -43,6 +43,10 @@ class DriverDefaults:
     trailers: tuple[str, ...]
     """Those of a driver who lists none: all that the loads ask for."""
     roster: Roster
+    depot: str | None
+    """That of the upload's list of stops."""
+    untimed: set[str] = field(default_factory=set)
+    """Filled with the new drivers whose rows do not say when they are free."""
     made_rules: dict[str, Record] = field(default_factory=dict)
     """Filled with the rule sets that a daily inspection calls for."""
 
@@ -75,9 +79,17 @@ def is_inactive(row: Row, counted_as: str | None = None) -> str | None:
         if row.cell(flag) is not None and (row.flag(flag) == is_out or not status):
             status = f"{row.sheet.heading(flag)}: {row.cell(flag)}"
             meaning = "inactive" if row.flag(flag) == is_out and not row.mistakes else "active"
+    if _says_no(row):
+        status, meaning = f"{row.sheet.heading('available_from')}: {row.cell('available_from')}", "inactive"
     if status and counted_as:
         statuses.count(status, meaning, counted_as)
     return status if meaning == "inactive" else None
+
+
+def _says_no(row: Row) -> bool:
+    """Whether a word such as "No" or "Sick" stands in place of the time from which the driver is free."""
+    cell = row.cell("available_from")
+    return isinstance(cell, str) and not re.search(r"\d", cell) and row.sheet.statuses.meaning(cell) == "inactive"
 
 
 def _name(row: Row) -> str | None:
@@ -100,7 +112,7 @@ def _driver(driver: Revision, id: str | None, book: PlaceBook, defaults: DriverD
     driver.set("id", id)
     if sheet.has("name", "first_name", "last_name"):
         driver.set("name", _name(row))
-    _revise_places(driver, book)
+    _revise_places(driver, book, defaults.depot)
     start, home = driver.record.get("start"), driver.record.get("home")
     zone = book.zone(row, "start.", start) if start else "UTC"
     home_zone = book.zone(row, "home.", home) if home else zone
@@ -116,7 +128,7 @@ def _driver(driver: Revision, id: str | None, book: PlaceBook, defaults: DriverD
     driver.take("notes", row.text)
     if sheet.has("time_off", "time_off_from"):
         driver.set("time_off", _time_off(driver, book, home_zone))
-    if driver.says("equipment", "endorsements", "hazmat", "team"):
+    if driver.says("equipment", "endorsements", "hazmat", "team", "co_driver"):
         driver.set("capabilities", _capabilities(driver, defaults))
     revise_size(driver, "capacity")
     revise_costs(costs := driver.part("costs"), fleet_has_default=defaults.has_default_costs)
@@ -125,10 +137,13 @@ def _driver(driver: Revision, id: str | None, book: PlaceBook, defaults: DriverD
     return driver.record
 
 
-def _revise_places(driver: Revision, book: PlaceBook) -> None:
+def _revise_places(driver: Revision, book: PlaceBook, depot: str | None) -> None:
     row, was = driver.row, driver.record.get("start")
     start, home = places_of(row, book)
-    if driver.is_new and not (start or home or row.mistakes):
+    if row.sheet.table.starts_at_depot and depot:
+        start = depot
+        row.sheet.guess(f"has no places, so its drivers start at the depot, {shown(depot)}")
+    elif driver.is_new and not (start or home or row.mistakes):
         book.locate(row, "start.")  # for its mistake
     driver.set("start", start or was or home)
     if _is_open(row):
@@ -146,8 +161,13 @@ def _revise_times(
     free = read_time(row, "available_from", zone, day=day)
     if free and day and sheet.is_first("shift's day"):
         sheet.guess(f"shifts have no dates, so one from {free:%H:%M} is put on {day}, the first day of work (--day)")
-    if free is None and (driver.is_new or sheet.options.available_from):
+    id = driver.record.get("id", "")
+    # Clocks that come in a second sheet say more about a start that was only assumed.
+    if free is None and (
+        driver.is_new or sheet.options.available_from or (sheet.has_clocks and id in defaults.untimed)
+    ):
         free = _default_start(row, zone, defaults)
+        defaults.untimed.add(id)
     if free:
         driver.set("available_from", free.isoformat())
     elif "available_from" in driver.record:
@@ -238,7 +258,7 @@ def _capabilities(driver: Revision, defaults: DriverDefaults) -> list[str]:
     elif "reefer" in names and "van" not in names and sheet.options.reefer_hauls_van:
         names.append("van")
         sheet.notes.add("A reefer may also haul dry van loads (--reefer-hauls-van)")
-    names += [*row.equipment("endorsements", endorsements=True), *row.flagged("hazmat", "team")]
+    names += [*row.equipment("endorsements", endorsements=True), *row.flagged("hazmat"), *["team"] * is_team(row)]
     return list(dict.fromkeys([*names, *sheet.untouched(driver.record.get("capabilities", []), "endorsements")]))
 
 
@@ -248,7 +268,7 @@ def _hours(
     row, hours = driver.row, driver.part("hours")
     start = book.locations.get(driver.record.get("start", ""), {})
     name = named_rules(row, defaults.rule_sets) or hours.record.get("rules")
-    if name is None and (driver.is_new or row.sheet.has_clocks or row.flag("team")):
+    if name is None and (driver.is_new or row.sheet.has_clocks or is_team(row)):
         zone = zone_of(start)
         name = usual_rules(row, country_of_zone(zone), zone)
     if name in (None, "none"):

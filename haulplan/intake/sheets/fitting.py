@@ -51,7 +51,7 @@ def _is_flag(cell: Cell) -> bool:
     return True
 
 
-def _is_equipment(cell: Cell) -> bool:
+def is_equipment(cell: Cell) -> bool:
     return bool(KNOWN.intersection(read_equipment(cell, {})))
 
 
@@ -75,8 +75,19 @@ def may_hold(kind: Kind, name: str, column: Column, rivals: set[str]) -> bool:
     about, part = field_named(kind, name), name.rpartition(".")[2]
     if about is None or not column.samples:
         return about is not None
+    if {"flag", "when"} <= rivals and column.shapes["date"] + column.shapes["time"]:
+        return about.holds == "when"  # "Available" with a date for some drivers, and Yes or No for others
     if about.holds == "flag":
         return any(map(_is_flag, column.samples)) or (part == "team" and column.most(is_solo_or_team))
+    if (
+        name.endswith((".name", ".reference"))
+        and len(column.words) == 1
+        and not column.has("name", "reference", "po", "id")
+    ):
+        # A second "Pickup" beside "Origin" is a firm or a number.
+        return column.mostly("whole") == (part == "reference") and not column.mostly("date", "time", "flag")
+    if part == "state" and not column.mostly("state") and bears_out(kind, "status", column):
+        return False
     if column.mostly("flag") and part not in ("notes", "status", "country", "state", "hazmat"):
         return False
     if about.holds == "rules":
@@ -114,7 +125,7 @@ def _may_hold_codes(kind: Kind, name: str, column: Column) -> bool:
         return column.has("stop") or any(re.match(r"pick|pu$|p$|depot", str(c).lower()) for c in column.samples)
     words = tuple(word for word in column.words if word not in ("order", "load", "shipment", "trip"))
     is_vague = words in (("trailer",), ("truck",), ("mode",), ("type",), ("equipment", "id"))
-    return not is_vague or 2 * sum(map(_is_equipment, column.samples)) >= len(column.samples)
+    return not is_vague or 2 * sum(map(is_equipment, column.samples)) >= len(column.samples)
 
 
 def bears_out(kind: Kind, name: str, column: Column) -> bool:
@@ -134,6 +145,8 @@ def bears_out(kind: Kind, name: str, column: Column) -> bool:
         return len(set(column.samples)) == len(column.samples) and column.mostly("code", "whole") and column.has("id")
     if name == "status":
         return column.most(lambda cell: len(str(cell)) > 3 and meaning_of(kind, str(cell)))
+    if part in ("name", "customer"):
+        return name != "name" and column.has("name") and column.mostly("words")
     if part in _CELL_TESTS:
         return column.most(_CELL_TESTS[part])
     if part == "place":
@@ -151,7 +164,7 @@ _SHAPES: dict[str, tuple[Shape, ...]] = {
     "address": ("words",),
 }
 _CELL_TESTS = {
-    "equipment": _is_equipment,
+    "equipment": is_equipment,
     "weight_unit": weight_unit_of,
     "distance_unit": distance_unit_of,
     "rate_type": basis_of,
@@ -167,6 +180,6 @@ def told_by_cells(kind: Kind, column: Column) -> list[str]:
     names = [name for name in ("weight_unit", "status") if bears_out(kind, name, column)]
     if column.most(lambda cell: re.match(r"(?i)flat( rate)?$|per[ _-]?(mile|km|ton|cwt|load|hour)", str(cell))):
         names.append("rate_type")
-    elif column.most(lambda cell: len(str(cell)) > 2 and _is_equipment(cell)) and not column.has("commodity", "goods"):
+    elif column.most(lambda cell: len(str(cell)) > 2 and is_equipment(cell)) and not column.has("commodity", "goods"):
         names.append("equipment")
     return names

@@ -8,14 +8,15 @@ from haulplan.intake.files.grid import Cell, Grid
 from haulplan.intake.options import ImportOptions, Kind
 from haulplan.intake.report import Mistake, Notes, shown
 from haulplan.intake.sheets.clock_columns import settle_clocks
-from haulplan.intake.sheets.columns import BY_NEIGHBOUR, BY_PART, by_field
+from haulplan.intake.sheets.columns import BY_CELLS, BY_NEIGHBOUR, BY_PART, Column, by_field
 from haulplan.intake.sheets.doubts import reconsider
-from haulplan.intake.sheets.headings import is_known
+from haulplan.intake.sheets.fitting import bears_out
+from haulplan.intake.sheets.headings import is_known, zone_of_all_times
 from haulplan.intake.sheets.recognition import recognise
 from haulplan.intake.sheets.records import records
 from haulplan.intake.sheets.table import Rows, Table, is_blank
 
-_HEADER_WITHIN, _SAMPLES = 30, 24
+_HEADER_WITHIN, _FOOTER_WITHIN, _SAMPLES = 30, 5, 24
 NAME_HINTS: dict[Kind, str] = {
     "loads": r"load|order|shipment|tender|freight|deliveries|stops|jobs|trips",
     "arcs": r"\barcs?\b|distances|mileage|network",
@@ -25,6 +26,8 @@ NAME_HINTS: dict[Kind, str] = {
 # Any kind of sheet may have these, so they say little about which it is.
 _INCIDENTAL = ("driver", "truck", "carrier", "customer", "reference", "phone", "notes", "clocks_at")
 _OF_AN_ORDER = ("weight", "pallets", "volume", "quantity", "service", "date", "revenue", "rate", "depot", "sequence")
+_OF_A_HOME = ("home", "domicile", "base", "depot", "current")
+_MOST_WAGE = 100
 _OF_A_DRIVER = re.compile(r".*_(left|used)|per_hour|fixed|weight|rules|available_until")
 
 
@@ -52,12 +55,23 @@ def find_table(grid: Grid, options: ImportOptions, notes: Notes, kind: Kind | No
     elif forced is None and grid.sheet and re.fullmatch(r"guide|help|read ?me|instructions|legend", name):
         table.ignored = "by its name it holds no records"
     table.rows = list(records(table, header, rows, notes))
+    if not options.timezone:
+        _take_zone_of_remarks(table, [*grid.rows[:index], *rows[-_FOOTER_WITHIN:]])
     if table.kind == "loads":
         reconsider(table.columns, is_stop_list=table.is_stop_list)
     elif table.kind == "drivers":
         for question in settle_clocks(table.columns):
             table.ask(*question)
     return table
+
+
+def _take_zone_of_remarks(table: Table, rows: Rows) -> None:
+    remarks = (" ".join(map(str, row)) for _, row in rows if sum(cell != "" for cell in row) < 3)
+    zone = next(filter(None, map(zone_of_all_times, remarks)), None)
+    if zone and not any(field.endswith("timezone") for field in table.fields):
+        for position, column in enumerate(table.columns):
+            if table.holds(position) == "when":
+                column.zone = column.zone or zone
 
 
 def plain_name(grid: Grid) -> str:
@@ -75,7 +89,8 @@ def _best_kind(
     scores = {
         kind: _score(table, bool(re.search(NAME_HINTS[kind], plain_name(grid)))) for kind, table in tables.items()
     }
-    if len(tables) > 1 and _has_two_ends(tables["loads"]) and not _is_a_roster(tables["drivers"]):
+    are_trips = len(tables) > 1 and (_has_two_ends(tables["loads"]) or _is_a_log(tables["loads"], tables["drivers"]))
+    if are_trips and not _is_a_roster(tables["drivers"]):
         scores["drivers"] = scores["locations"] = 0
     if len(tables) > 1 and tables["arcs"].missing() and not tables["loads"].missing():
         scores["arcs"] = min(scores["arcs"], scores["loads"])
@@ -90,6 +105,15 @@ def _has_two_ends(loads: Table) -> bool:
         each for each in ends if each.rank < BY_NEIGHBOUR and each.samples and not each.has("start", "end", "depot")
     ]
     return {"pickup", "delivery"} <= Table("", "loads", 0, named, loads.grid).placed
+
+
+def _is_a_log(loads: Table, drivers: Table) -> bool:
+    """Whether rows with two places, however headed, are trips: they have a length or pay, or a driver has several."""
+    if not {"pickup", "delivery"} <= loads.placed or any(each.has(*_OF_A_HOME) for each in loads.columns):
+        return False
+    held, id = by_field(loads.columns), by_field(drivers.columns).get("id")
+    pay = [figure for name in ("rate", "revenue") if name in held for figure in held[name].figures]
+    return "distance" in held or min(pay, default=0) > _MOST_WAGE or bool(id and len(set(id.samples)) < len(id.samples))
 
 
 def _is_a_roster(drivers: Table) -> bool:
@@ -120,13 +144,18 @@ def _score(table: Table, hinted: bool) -> float:
 def _is_a_record(header: list[Cell], table: Table) -> bool:
     """Whether the likeliest header is written like the rows below it: places, dates and numbers."""
     cells = [(cell, column) for cell, column in zip(header, table.columns, strict=False) if cell != ""]
-    values = [
-        shape
-        for cell, column in cells
-        if (shape := shape_of(cell)) not in ("words", "state") and (column.mostly(shape) or not column.samples)
-    ]
+    values = [shape_of(cell) for cell, column in cells if _is_a_value(cell, column)]
     named = sum(is_known(str(cell)) and shape_of(cell) == "words" for cell, _ in cells)
     return len(values) > named and 3 * len(values) >= len(cells) and set(values) != {"code"}
+
+
+def _is_a_value(cell: Cell, column: Column) -> bool:
+    shape = shape_of(cell)
+    if shape not in ("words", "state"):
+        return column.mostly(shape) or not column.samples
+    if is_known(str(cell)) or column.rank < BY_CELLS:
+        return shape == "state" and column.mostly("state")
+    return column.field is not None and bears_out("loads", column.field, Column("", [cell]))
 
 
 def _without_a_header(grid: Grid, rows: Rows, kinds: list[Kind], options: ImportOptions) -> Table:

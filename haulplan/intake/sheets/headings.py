@@ -30,15 +30,18 @@ _CONTAINERS = frozenset((
     "point", "location", "position", "place", "address", "total", "base", "required", "current", "amount", "travel",
     "trip", "load", "order", "shipment", "in", "truck", "vehicle", "available", "name", "window", "gps", "delivery",
     "freight", "dat", "loadboard", "coordinates", "facility", "actual", "goods", "as", "is", "for", "on",
+    "agreed", "business",
 ))  # fmt: skip
 _THE_LOAD = ("order", "load", "shipment", "trip")
 _OF_ANYTHING = {"date", "time", "id", "name"}
 _MOST_STOPS, _MOST_WORDS = 99, 9
 _FIRMS = (("shipper",), ("consignee",), ("receiver",), ("sender",), ("recipient",))
+_A_ZONE = rf"((?:utc|gmt) ?[-+][\d:]+|[a-z]+/[a-z_]+|(?:{'|'.join(SHORT_ZONE_NAMES)})(?: (?:standard )?time)?)"
 _ZONE = re.compile(
-    rf"[ _(\[-]+((?:utc|gmt) ?[-+][\d:]+|[a-z]+/[a-z_]+|(?:{'|'.join(SHORT_ZONE_NAMES)})(?: time)?)[)\]]?\*?$",
+    rf"(?:[ _(\[-]+(?:in )?|(?-i:(?<=[a-z])(?=U))){_A_ZONE}[)\]]?\*?$|[(\[]{_A_ZONE}[)\]]|(?<![a-z])(utc|gmt)[ _]",
     re.IGNORECASE,
 )
+_ALL_TIMES = re.compile(rf"\b(?:times|time ?zone)\b(?:\W+(?:are|in|is|shown|given))*\W+{_A_ZONE}\b", re.IGNORECASE)
 
 
 def _phrases(headings: str) -> Iterator[Words]:
@@ -112,12 +115,14 @@ def _meanings(kind: Kind, words: Words) -> list[Candidate]:
             name = f"{role}{int(number or 0)}" if numbered else role
             # "Deliver To" is a place, but "Delivery Date To" ends a window. "End Time" may end any stop's.
             of_places = {"start", "end"}.issuperset(role_words) or set(role_words) in _BOTH_WAYS
+            of_places |= set(role_words) in ({"from"}, {"to"}) and not _OF_A_WINDOW.isdisjoint(rest)
             parts = (each for each in _index(kind, role).get(rest, []) if not (of_places and each[1] in TIMES))
             found += [(IN_ROLE + 20 * rank + role_rank, f"{name}.{part}") for rank, part in parts]
     return [each for each in found if words not in _FIRMS or each[1].endswith(".name")]
 
 
 _BOTH_WAYS = ({"pickup", "from"}, {"delivery", "to"})
+_OF_A_WINDOW = frozenset(("ready", "available", "window", "tw"))
 
 
 @lru_cache(maxsize=10_000)
@@ -149,11 +154,20 @@ def without_aside(heading: str) -> str:
 
 
 def zone_in(heading: str) -> tuple[str, str | None]:
-    """A heading of times without the zone that it ends in, and that zone. "(est)" stands for estimated."""
+    """A heading of times without the zone that it names, and that zone. "(est)" stands for estimated."""
     found = _ZONE.search(heading[:200])
-    if not found or heading.endswith("(est)") or not (zone := zone_named(found[1])):
+    if not found or re.search(r"\(est\)|(?i:offset)", heading) or not (zone := _zone(found[found.lastindex or 0])):
         return heading, None
-    return heading[: found.start()], found[1].lower() if found[1].lower() in SHORT_ZONE_NAMES else zone
+    return f"{heading[: found.start()]} {heading[found.end() :]}".strip(), zone
+
+
+def zone_of_all_times(remark: str) -> str | None:
+    """The zone in a sheet's title or footer: "All times are Eastern"."""
+    return _zone(found[1]) if (found := _ALL_TIMES.search(remark[:300])) else None
+
+
+def _zone(name: str) -> str | None:
+    return name.lower() if name.lower() in SHORT_ZONE_NAMES else zone_named(name)
 
 
 def unit_in(heading: str, words: Words) -> str | None:

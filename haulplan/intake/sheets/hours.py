@@ -6,12 +6,14 @@ from datetime import datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from haulplan.intake.cells.numbers import read_minutes
+from haulplan.intake.cells.numbers import MINUTES, read_minutes
 from haulplan.intake.cells.times import instant
 from haulplan.intake.files.grid import Cell
-from haulplan.intake.report import shown
+from haulplan.intake.report import BadValue, shown
+from haulplan.intake.sheets.columns import Column
 from haulplan.intake.sheets.revision import Revision
 from haulplan.intake.sheets.row import Row
+from haulplan.intake.sheets.windows import read_time
 from haulplan.model import WorkRules
 from haulplan.places.countries import EUROPE
 
@@ -29,6 +31,7 @@ _RULES = {
 _LIMITS = {"drive": "max_driving_min", "shift": "max_shift_min", "break": "break_after_min", "cycle": "max_cycle_min"}
 # A clock may run somewhat over. Twice its limit is another clock, or another unit.
 _MOST_OVERRUN = 2
+_ROUNDING_MIN = 6
 
 
 def usual_rules(row: Row, country: str | None, zone: str | None) -> str:
@@ -51,7 +54,8 @@ def named_rules(row: Row, rule_sets: Mapping[str, WorkRules | None]) -> str | No
 def revise_hours(hours: Revision, rules: WorkRules | None, since: datetime | None, zone: str | None) -> None:
     """`since` is when the clocks stand as given."""
     row = hours.row
-    hours.take("team", row.flag)
+    if row.sheet.has("team", "co_driver"):
+        hours.set("team", is_team(row))
     hours.take("split_sleeper", row.flag)
     hours.take("off_duty", lambda field: row.minutes(field, "h"), "off_duty_min")
     hours.take("recap", lambda field: row.read(field, _recap, row, since, zone))
@@ -59,6 +63,7 @@ def revise_hours(hours: Revision, rules: WorkRules | None, since: datetime | Non
         for stale in ("read_at", *(() if row.sheet.has("off_duty") else ("off_duty_min", "in_berth"))):
             hours.record.pop(stale, None)
         hours.record |= clocks
+    hours.take("split_rest", lambda _: _split_rest(row, zone))
     if not hours.record.get("team"):
         hours.record.pop("co_driver", None)
     elif co_clocks := _clocks(row, rules, "co_", hours.record.get("co_driver", {})):
@@ -67,11 +72,33 @@ def revise_hours(hours: Revision, rules: WorkRules | None, since: datetime | Non
         row.sheet.notes.warn('A team with no "Co-driver" clocks is planned with its second driver rested')
 
 
+def is_team(row: Row) -> bool:
+    """As the row says. Where it does not, a second driver's name makes a team."""
+    partner = row.text("co_driver")
+    if row.cell("team") is not None or not partner or partner.lower() in ("none", "solo", "no", "0"):
+        return row.flag("team")
+    if row.sheet.is_first("co-driver"):
+        row.sheet.guess(f'"{row.sheet.heading("co_driver")}" ({shown(partner)}) makes a team, who take turns to drive')
+    return True
+
+
+def _split_rest(row: Row, zone: str | None) -> Record | None:
+    if not (minutes := row.minutes("split_rest", "h")):
+        return None
+    ended, driven = read_time(row, "split_rest_ended", zone), row.minutes("split_rest_driven", "h")
+    if ended is None or driven is None:
+        row.blame("split_rest", 'needs "Split Rest Ended" and "Driven Since Split" beside it')
+        return None
+    berth = row.flag("split_rest_berth")
+    return {"minutes": minutes, "berth": berth, "ended": ended.isoformat(), "driven_since_min": driven}
+
+
 def _clocks(row: Row, rules: WorkRules | None, who: str, old: Mapping[str, Any]) -> Record:
     full = {clock: getattr(rules, limit, None) for clock, limit in _LIMITS.items()}
     left = {clock: minutes for clock in _LIMITS if (minutes := _left(row, who, clock, full[clock])) is not None}
     if not who and (today := row.minutes("hours_left", "h")) is not None:
         left = {clock: min(today, full[clock] or today) for clock in ("drive", "shift")} | left
+        left["drive"] = min(left["drive"], today)
     if any(minutes < 0 for minutes in left.values()):
         row.note("a clock that has run over has no time left", "clocks that have run over")
         left = {clock: max(0, minutes) for clock, minutes in left.items()}
@@ -83,12 +110,36 @@ def _clocks(row: Row, rules: WorkRules | None, who: str, old: Mapping[str, Any])
 
 
 def _left(row: Row, who: str, clock: str, full: float | None) -> float | None:
-    field, used_field = f"{who}{clock}_left", f"{who}{clock}_used"
-    if (left := row.minutes(field, "h")) is not None:
-        if full is not None and left > full:
-            cause = f"is {left / 60:g} hours, more than the {full / 60:g} that the driver's rules allow"
-            row.blame(field, f'{cause}. If the column is in minutes, add "min" to its heading')
-        return left
+    """The least time that any of the row's columns leaves on a clock."""
+    field = f"{who}{clock}_left"
+    readings = {column.heading: _reading(row, column, cell) for column, cell in row.cells_of(field)}
+    left = min(readings.values(), default=None)
+    if left is not None and full is not None and left > full:
+        cause = f"is {left / 60:g} hours, more than the {full / 60:g} that the driver's rules allow"
+        row.blame(field, f'{cause}. If the column is in minutes, add "min" to its heading')
+    elif left is not None and max(readings.values()) > left and row.sheet.is_first(f"least of {field}"):
+        listed = ", ".join(f'"{shown(heading)}" ({_hhmm(minutes)})' for heading, minutes in readings.items())
+        row.sheet.guess(f"{listed} count the same clock, and the least is used")
+    unused = _unused(row, who, clock, full)
+    if left is None or unused is None:
+        return unused if left is None else left
+    if unused < left - _ROUNDING_MIN:
+        text = f"{_hhmm(left)} of {clock} time is said to be left, but the time used leaves {_hhmm(max(0, unused))}"
+        row.note(f"{text}. The lower is used", "clocks that disagree", "warning")
+    return min(left, unused)
+
+
+def _reading(row: Row, column: Column, cell: Cell) -> float:
+    unit = column.unit if column.unit and column.unit in MINUTES else "h"
+    try:
+        return read_minutes(cell, row.sheet.style.decimal, unit)
+    except BadValue as error:
+        row.blame_cell(column, cell, error)
+        return 0
+
+
+def _unused(row: Row, who: str, clock: str, full: float | None) -> float | None:
+    used_field = f"{who}{clock}_used"
     used, also = row.minutes(used_field, "h"), ""
     if used is None and clock == "shift" and not who and (other_work := row.minutes("on_duty", "h")) is not None:
         driven = row.minutes("drive_used", "h") or 0

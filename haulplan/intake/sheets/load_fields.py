@@ -29,7 +29,7 @@ LOAD_FIELDS = {
     "fuel_surcharge": Field(
         "number",
         "added to `rate`: an amount, a percentage or a rate by distance",
-        f"fuel surcharge|charge ?|amount|percent, fsc ?|amount|percent|rate, fsc ?|per {PER}, "
+        f"fuel surcharge|charge ?|amount|percent|rate, fsc ?|amount|percent|rate, fsc ?|per {PER}, "
         f"fuel surcharge ?|per {PER}, fuel ?|percent",
     ),
     "accessorials": Field("number", "added to `rate`", "accessorials|accessorial ?|charge, other charge ?|total"),
@@ -56,7 +56,7 @@ LOAD_FIELDS = {
     "status": Field(
         "text",
         "open, dispatched, in transit, delivered, brokered or cancelled",
-        "?|load|order|shipment ?|execution status, stage",
+        "?|load|order|shipment ?|execution status, stage, dispatch|trip|job|delivery status",
     ),
     "cancelled": Field("flag", "not hauled if yes", "?|load ?|is|was cancelled|canceled|void"),
     "sequence": Field(
@@ -70,17 +70,18 @@ LOAD_FIELDS = {
     "timezone": Field("text", "the time zone of all the row's times", ""),
     "country": Field("text", "the country of all the row's stops", ""),
     "depot": Field("flag", "in a list of stops, the row that the others are loaded at", "?|is depot"),
-    "customer": Field("text", "whose load it is", "customer|client|account|broker ?|name, bill to ?|name"),
+    "customer": Field("text", "whose load it is", "customer|client|account|broker ?|company ?|name, bill to ?|name"),
     "reference": Field(
         "text",
         "a number of the kind that its heading names; may be several columns",
         "?|customer|shipper|client reference|po ?|id, purchase|customer|sales|work order ?|id, "
-        "bol|pro|order|shipment|booking|tracking|confirmation|container|seal|trip id, bol|pro|order|trip",
+        "bol|pro|order|shipment|booking|tracking|confirmation|container|seal|trip id, bol|pro|order|trip, "
+        "references",
     ),
     "driver": Field("text", "who hauls it, if its status says so", "?|assigned driver ?|id|name, assigned to"),
     "truck": Field("text", "the same, by truck", "?|assigned truck|tractor|unit|vehicle ?|id, power unit"),
     "carrier": Field("text", "who hauls it, if it is brokered", "carrier ?|name, brokered to"),
-    "delivered": Field("flag", "history if yes", "?|is delivered|completed"),
+    "delivered": Field("flag", "history if yes, or if it has a date", "?|is delivered|completed"),
     "priority": Field("text", "higher is covered first; or high, normal, low", "priority ?|level"),
     "excluded_drivers": Field("text", "drivers who may not haul it", "excluded|banned drivers|driver"),
     "preferred_drivers": Field("text", "drivers who should haul it", "preferred drivers|driver"),

@@ -8,24 +8,27 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 from haulplan.intake.cells.equipment import TRAILERS
+from haulplan.intake.cells.shapes import shape_of
 from haulplan.intake.files.grid import Cell
 from haulplan.intake.options import Meaning
 from haulplan.intake.report import shown
-from haulplan.intake.sheets.depot import find_depot, is_depot
+from haulplan.intake.sheets.depot import depot_hours, depot_rows, find_depot
 from haulplan.intake.sheets.pay import PAY_FIELDS, read_outsource_cost, read_revenue
 from haulplan.intake.sheets.place_book import PlaceBook
 from haulplan.intake.sheets.revision import Revision
 from haulplan.intake.sheets.row import Row, Sheet
 from haulplan.intake.sheets.standings import Standing
 from haulplan.intake.sheets.statuses import CLOSED
-from haulplan.intake.sheets.stops import Stop, StopReader, check_order, is_a_pickup, stop_record
+from haulplan.intake.sheets.stops import Stop, StopReader, check_order, stop_record
 from haulplan.intake.sheets.weights import most_aboard, read_weight, revise_size
+from haulplan.intake.sheets.windows import Window
 
 Record = dict[str, Any]
 
 _ROLE_ORDER = ("pickup", "stop", "delivery")
 # With a row for each stop, these are each stop's own, and the others are the whole load's.
 _OF_EACH_ROW = ("sequence", "stop_type", "weight", "pallets", "volume", "service", "reference", "notes", "timezone")
+_KIND_AND_NUMBER = re.compile(r"(?:^|[;|] ?)([^\W\d][\w ]{0,30}?) ?[:=#] ?([^;|]+)")
 _PRIORITIES = {
     2: r"urgent|critical|highest|very high|hot|rush|emergency",
     1: r"high|h|express|expedited?|priority|yes|y|true",
@@ -44,7 +47,8 @@ class LoadReader:
         roles = {field.partition(".")[0] for field in sheet.positions if "." in field}
         self._by_stop = "stop" in roles and not sheet.has("lane", "pickup.place", "pickup.city", "pickup.zip")
         self._roles = sorted(roles if len(sheet.table.placed) > 1 else roles | {"pickup", "delivery"}, key=_role_order)
-        self._depot: str | None = None
+        self.depot: str | None = None
+        self._depot_hours: Window | None = None
         self._twins = Counter[str]()
         self.standings: dict[str, Standing] = {}
         self.left_out: set[str] = set()
@@ -52,9 +56,10 @@ class LoadReader:
     def loads(self) -> Iterator[tuple[Row, Record]]:
         """Each load with its first row, which holds the mistakes of all its rows."""
         sheet = self._sheet
+        depots = {row.number for row in depot_rows(sheet)}
         for rows in _groups(sheet) if self._by_stop else ([row] for row in sheet.rows()):
             first = rows[0]
-            if sheet.is_stop_list and is_depot(first):
+            if first.number in depots:
                 continue
             id, (status, meaning) = first.id("id"), _status(first)
             if status:
@@ -84,15 +89,15 @@ class LoadReader:
         if self._by_stop:
             reader.read_rows(rows)
         elif sheet.is_stop_list and old is None:
-            reader.read(row, "delivery")
+            if self.depot is None:
+                self.depot = find_depot(sheet, row, self._book, self._drivers_depots)
+                self._depot_hours = depot_hours(sheet, self._book, self.depot)
+            reader.read_round(row, self.depot, self._depot_hours)
+            load.set("shared", True)
         else:
             reader.read_row(row, self._roles)
         check_order(reader.stops)
         stops = [stop_record(stop) for stop in reader.stops] or [{}]
-        if sheet.is_stop_list and old is None:
-            self._depot = self._depot or find_depot(sheet, row, self._book, self._drivers_depots)
-            stops.insert(1 if is_a_pickup(row) else 0, {"location": self._depot})
-            load.set("shared", True)
         load.record |= {"pickup": stops[0], "delivery": stops[-1]}
         if len(self._roles) > 2 or load.says("lane"):
             load.set("via", stops[1:-1])
@@ -120,8 +125,8 @@ def _role_order(role: str) -> tuple[int, int]:
 def _status(row: Row) -> tuple[str, Meaning | None]:
     flagged: tuple[Meaning, ...] = ("cancelled", "delivered")
     for meaning in flagged:
-        if row.flag(meaning):
-            return f"{row.sheet.heading(meaning)}: {row.cell(meaning)}", meaning
+        if (cell := row.cell(meaning)) is not None and (shape_of(cell) == "date" or row.flag(meaning)):
+            return f"{row.sheet.heading(meaning)}: {'a date' if shape_of(cell) == 'date' else cell}", meaning
     status = row.text("status") or ""
     found = row.sheet.statuses.meaning(status) if status else None
     has_hauler = found in ("assigned", "dispatched") and (row.cell("driver") or row.cell("truck"))
@@ -205,13 +210,15 @@ def _size_of_stops(row: Row, stops: list[Stop], *, by_row: bool) -> Record:
 
 
 def _references(rows: list[Row], old: Mapping[str, str]) -> dict[str, str]:
-    """By kind, which is the column's heading less its "#" or "No."."""
+    """By kind, which is the column's heading less its "#" or "No.", or stands in the cell: "PO: 4471; BOL: 90"."""
     sheet, numbers = rows[0].sheet, dict[str, list[str]]()
     for field in sheet.reference_fields:
         for position in sheet.positions[field]:
             numbers[_kind_of(sheet.table.columns[position].heading)] = []
         for column, cell in (each for row in rows for each in row.cells_of(field)):
-            numbers[_kind_of(column.heading)].append(str(cell))
+            named = _KIND_AND_NUMBER.findall(str(cell)) if column.has("references") else []
+            for kind, number in named or [(_kind_of(column.heading), str(cell))]:
+                numbers.setdefault(kind, []).append(number.strip())
     given = {kind: ", ".join(dict.fromkeys(cells))[:200] for kind, cells in numbers.items()}
     return {kind: number for kind, number in (dict(old) | given).items() if number}
 

@@ -14,6 +14,8 @@ from haulplan.intake.sheets.words import Words
 
 WHERE = ("place", "city", "zip", "lat", "point")
 _ENDS = ("pickup", "delivery")
+_NAMED_ENDS = {"pickup": ("pickup", "origin", "shipper"), "delivery": ("delivery", "drop", "destination", "consignee")}
+_WHEN = {"date", "day", "time"}
 _LANE = re.compile(r">|→|[A-Z]{2} (to|-) ")
 _FOR_THE_ROW = ("timezone", "country")
 
@@ -44,6 +46,21 @@ def place_by_position(kind: Kind, columns: Sequence[Column]) -> None:
         for column in columns:
             column.candidates = column.candidates or _parts(kind, column, last)
             last = _role(column)
+    _states_and_phones_by_cells(columns)
+
+
+def _states_and_phones_by_cells(columns: Sequence[Column]) -> None:
+    """Under any heading, states just after a town are its state, and phone numbers in a stop's name are its phone."""
+    for position, column in enumerate(columns):
+        if column.candidates or not column.samples:
+            continue
+        before = _best(columns[max(0, position - 2) : position])
+        if column.mostly("state") and not names_another_thing(column.words):
+            states = (name.replace(".city", ".state") for name in before if name.endswith(".city"))
+            column.candidates = [(BY_CELLS, name) for name in states]
+        elif column.mostly("phone") and not column.has("fax", "driver"):
+            roles = (role for role, words in _NAMED_ENDS.items() if column.has(*words))
+            column.candidates = [(BY_CELLS, f"{role}.phone") for role in roles if role in _placed(columns)]
 
 
 def _role(column: Column) -> str | None:
@@ -133,7 +150,7 @@ def _walk(columns: Sequence[Column], only: str | None, placed: set[str]) -> None
     """Give each column with no role that of the column on its left, unless its words or the sheet say otherwise."""
     named = {name for column in columns for _, name in column.candidates}
     roles = {name.partition(".")[0] for name in named if "." in name}
-    times = Counter(column.words for column in columns if column.words and set(column.words) <= {"date", "time"})
+    times = Counter(column.words for column in columns if column.words and set(column.words) <= _WHEN)
     has_one_time = max(times.values(), default=0) == 1 and not any(has_times(role, named) for role in roles)
     last, seen = None, Counter[Words]()
     for column in columns:
@@ -164,7 +181,7 @@ def _by_words(column: Column, last: str | None, has_one_time: bool) -> str | Non
         return "pickup"
     if last is None and column.has("arrival"):
         return "delivery"
-    return "pickup" if has_one_time and set(column.words) <= {"date", "time"} else last
+    return "pickup" if has_one_time and set(column.words) <= _WHEN else last
 
 
 def _as_the_trips_time(column: Column, last: str | None, named: set[str]) -> None:

@@ -5,7 +5,7 @@ from haulplan.intake.files.grid import Cell
 from haulplan.intake.report import BadValue, shown
 from haulplan.intake.sheets.doubts import MOST_PER_MILE
 from haulplan.intake.sheets.fitting import basis_of
-from haulplan.intake.sheets.row import Row
+from haulplan.intake.sheets.row import Row, Sheet
 from haulplan.intake.sheets.weights import read_weight
 
 PAY_FIELDS = ("revenue", "rate", "rate_per_distance")
@@ -15,7 +15,16 @@ _MOST_FUEL_PER_MILE = 2
 
 def read_money(row: Row, field: str) -> float | None:
     """Money for a load: "$1,800", "1.8k", "1800 all in", or "$2.10/mi" beside a distance."""
-    return row.read(field, _money, row)
+    amount = row.read(field, _money, row)
+    return amount / 100 if amount and row.sheet.unit(field) == "cents" else amount
+
+
+def currencies(sheet: Sheet) -> set[str]:
+    return (
+        {shown(text.upper()) for row in sheet.rows() if (text := row.text("currency"))}
+        if sheet.has("currency")
+        else set()
+    )
 
 
 def _money(cell: Cell, row: Row) -> float:
@@ -111,12 +120,14 @@ def _surcharge(row: Row, rate: float) -> float | None:
     field, sheet = "fuel_surcharge", row.sheet
     if (cell := row.cell(field)) is None:
         return None
-    if sheet.unit(field) == "percent" or str(cell).endswith("%"):
+    column = sheet.column(field)
+    is_among_shares = str(cell).startswith("0.") and column and any(str(c).endswith("%") for c in column.samples)
+    if sheet.unit(field) == "percent" or str(cell).endswith("%") or is_among_shares:
         amount, how = rate * (read_percent(row, field) or 0), "a percentage of the rate"
     else:
         amount, how = read_money(row, field) or 0, ""
         is_small = 0 < amount < _MOST_FUEL_PER_MILE and not str(cell)[-1:].isalpha()
-        if is_small or sheet.unit(field) in (*numbers.KILOMETRES, "cents"):
+        if is_small or sheet.unit(field) in numbers.KILOMETRES:
             if (distance := row.distance("distance")) is None:
                 text = f'"{sheet.heading(field)}" ({shown(cell)}) is no amount, and with no distance it is left out'
                 row.note(text, "surcharges left out", "warning")

@@ -126,15 +126,22 @@ def _is_a_town(text: str) -> bool:
 def _site(row: Row, prefix: str, spot: Spot, has_words: bool) -> tuple[str, str | None]:
     """The name of a load's stop, which sets it apart from others in its town, and its street address."""
     place, town = row.text(prefix + "place"), row.text(prefix + "city") or row.text(prefix + "zip")
-    before = spot.before or (place if place and town and not names_its_country(place) else "")
+    before = spot.before or (_before_its_town(place) if place and town else "")
     before = "" if before.isdecimal() or before.casefold() in spot.label.casefold() else before
     is_street = any(character.isdigit() for character in before) or "address" in row.sheet.words(prefix + "place")
     street = row.text(prefix + "address")
     street = (before if is_street else None) if street is None or names_its_country(street) else street
     firm = row.text(prefix + "name") if has_words else None
     firm = firm if firm and firm.casefold() != (place or "").casefold() else None if is_street else before
-    own = firm or street or row.text(prefix + "phone")
+    firm = spot.before or None if firm and firm.casefold().endswith(spot.label.casefold()) else firm
+    own = firm or street or (row.text(prefix + "phone") if has_words else None)
     return f"{own[:100]}, {spot.label}" if own else spot.label, f"{street}, {spot.label}" if street else None
+
+
+def _before_its_town(text: str) -> str:
+    if not names_its_country(text):
+        return text
+    return found.before if isinstance(found := look_up(text, None), Place) else ""
 
 
 def read_zone(cell: object) -> str:

@@ -16,6 +16,8 @@ from haulplan.intake.sheets.neighbours import has_times, place_by_position
 from haulplan.intake.sheets.words import words_of
 from haulplan.places import zone_named
 
+_NO_CLOCKS = {"rules", "recap", "off_duty", "max_duration", "split_rest_driven"}
+
 
 def recognise(
     kind: Kind, names: Sequence[str], samples: Sequence[list[Cell]], mapping: Mapping[str, str | None]
@@ -53,7 +55,7 @@ def _by_heading(kind: Kind, heading: str, cells: list[Cell]) -> Column:
     found = headings.meanings(kind, column.words)
     rivals = {about.holds for _, name in found if (about := field_named(kind, name))}
     column.candidates = [(rank, name) for rank, name in found if may_hold(kind, name, column, set(rivals))]
-    if kind == "drivers" and not _names(column.candidates) & {"rules", "recap", "off_duty", "max_duration"}:
+    if kind == "drivers" and not _names(column.candidates) & _NO_CLOCKS:
         column.candidates = [(0, clock)] if (clock := clock_field(column)) else column.candidates
     if found and not column.candidates:
         column.why_unused = f"its cells do not look like {min(found)[1]}"
@@ -118,7 +120,9 @@ def _assign(columns: Sequence[Column]) -> None:
         if column.field is not None:
             continue
         holder = holders.setdefault(name, column)
-        if holder is column or name.endswith("reference") or _repeats(column, holder, name, rank):
+        # A load has many references, and of two readings of one clock the lower counts.
+        is_one_of_many = name.endswith("reference") or (name.endswith("_left") and column.is_mapped >= holder.is_mapped)
+        if holder is column or is_one_of_many or _repeats(column, holder, name, rank):
             column.field, column.rank = name, rank
         elif rank < BY_PART:
             column.why_unused = f'"{holder.heading}" is read as {name} instead'

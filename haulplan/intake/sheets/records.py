@@ -11,13 +11,13 @@ from haulplan.intake.sheets.table import WHERE, Rows, Table, is_blank
 
 _SUMMING = re.compile(r"((grand|sub|report)[ -]?)?(totals?|sum|averages?|count)\b", re.IGNORECASE)
 _FOOTER = re.compile(
-    r"#|page \d|end of|(report )?(generated|printed|exported|created|run)\b|(source|notes?):"
+    r"#|page \d|end of|(report )?(generated|printed|exported|created|run)\b|(source|notes?):|all times"
     r"|\(?\d+ (rows?|records?|loads)\b",
     re.IGNORECASE,
 )
 _UNIT = re.compile(rf"[(\[].{{1,12}}[)\]]|{'|'.join(UNITS)}|usd|eur|[$€£%]", re.IGNORECASE)
 _TITLE = re.compile(
-    r"((mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|today|tomorrow|week \w+)\W*", re.IGNORECASE
+    r"((mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|today|tomorrow|week .{1,30})\W*", re.IGNORECASE
 )
 
 
@@ -34,7 +34,8 @@ def records(table: Table, header: Sequence[Cell], rows: Rows, notes: Notes) -> I
                     table.columns[position].unit = unit
             notes.add(f"{table.source}, row {number} is read as the units of the columns")
             continue
-        if len(filled) == 1 and len(table.fields) > 2 and _is_a_title(title := filled[0][1]):
+        if len(filled) == 1 and len(table.fields) > 2 and _is_a_title(table, *filled[0]):
+            title = filled[0][1]
             day = title if shape_of(title) == "date" else None
             notes.add(f'{table.source}, row {number} ("{shown(title)}") is a title, and was left out', "titles")
         elif label := _summary_label(table, filled, is_last=number == rows[-1][0] and len(rows) > 2):
@@ -46,9 +47,15 @@ def records(table: Table, header: Sequence[Cell], rows: Rows, notes: Notes) -> I
             yield number, row
 
 
-def _is_a_title(cell: Cell) -> bool:
-    """Whether a cell that is alone in its row heads a day's or a week's rows."""
-    return _TITLE.fullmatch(str(cell)) is not None or (shape_of(cell) == "date" and not str(cell).isdecimal())
+def _is_a_title(table: Table, position: int, cell: Cell) -> bool:
+    """Whether a cell that is alone in its row heads the rows below: a day, a week, or words among ids or dates."""
+    text, shape = str(cell), shape_of(cell)
+    if _TITLE.fullmatch(text) or (shape == "date" and not text.isdecimal()):
+        return True
+    is_out_of_place = (
+        position == 0 and table.kind == "loads" and table.columns[0].shapes.keys() & {"code", "whole", "date"}
+    )
+    return bool(is_out_of_place) and shape == "words" and not (re.search(r"\d", text) or _FOOTER.match(text))
 
 
 def _summary_label(table: Table, filled: list[tuple[int, Cell]], *, is_last: bool) -> str | None:

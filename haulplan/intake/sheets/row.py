@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from haulplan.intake.cells import numbers
 from haulplan.intake.cells.equipment import KNOWN, TRAILERS, read_equipment
-from haulplan.intake.cells.times import Span, read_span
+from haulplan.intake.cells.times import Moment, Span, read_span
 from haulplan.intake.files.grid import Cell
 from haulplan.intake.options import ImportOptions
 from haulplan.intake.report import BadValue, Level, Mistake, Notes, shown
@@ -23,6 +23,7 @@ from haulplan.places.countries import is_metric
 T = TypeVar("T")
 
 _NO_FIGURE = frozenset(("tbd", "tba", "call", "none"))
+_COUNT = re.compile(r"\d{1,6}(\.0)?")
 
 
 class Sheet:
@@ -35,6 +36,8 @@ class Sheet:
         """That of places which name none, where anything shows it."""
         self.weight_unit = "lb"
         """That of weights which name none."""
+        self.other_weight_units: set[str] = set()
+        """Those that some rows name, which leave in doubt the weight of a row that names none."""
         self.day: date | None = None
         """That of times, in a sheet with no dates."""
         self.known: Mapping[str, Mapping[str, Any]] = {}
@@ -158,6 +161,10 @@ class Row:
     def blame(self, field: str | None, message: str, option: str | None = None) -> None:
         self._record(self.mistake(field, message, option))
 
+    def blame_cell(self, column: Column, cell: Cell, error: BadValue) -> None:
+        source, heading = self.sheet.table.source, shown(column.heading)
+        self._record(Mistake(str(error), source, self.number, heading, shown(cell), option=error.option))
+
     def _record(self, mistake: Mistake) -> None:
         if mistake not in self.mistakes:
             self.mistakes.append(mistake)
@@ -250,6 +257,8 @@ class Row:
         return found[0] if found else None
 
     def span(self, field: str) -> Span | None:
+        if (unit := self.sheet.unit(field)) in ("min", "s") and _COUNT.fullmatch(str(self.cell(field))):
+            return Span(Moment(clock=timedelta(minutes=self.minutes(field, unit) or 0)))  # since midnight
         return self.read(field, self._span)
 
     def _span(self, cell: Cell) -> Span:

@@ -21,7 +21,7 @@ PLACE = {
         'a location\'s id, "City, ST", a ZIP code or an address',
         "location id, city state ?|zip, ?, location|place|point|site|terminal, csz, ?|full address, id, market|area",
     ),
-    "city": Field("text", "city", "city|town ?|name"),
+    "city": Field("text", "city", "city|town ?|name, city town"),
     "state": Field("text", "state", "state|province ?|id, state province"),
     "zip": Field("text", "ZIP code or postcode", "zip|postal|postcode|zipcode|zip5|zip3 ?|id, post id"),
     "country": Field("text", "country", "country ?|id"),
@@ -31,7 +31,7 @@ PLACE = {
     "name": Field(
         "text", "the facility's name", "name, facility|company|location|site|business name, facility|company|alias, ?"
     ),
-    "timezone": Field("text", "time zone", "timezone|tz, time zone"),
+    "timezone": Field("text", "time zone", "timezone|tz, time zone, utc|gmt|tz offset"),
     "address": Field("text", "street address, beside a town", "?|full address, street ?|address|name"),
     "phone": Field("text", "phone number", "?|contact phone ?|id"),
 }
@@ -44,9 +44,18 @@ _OF = "?|window|appt|arrival|tw"
 TIMES = {
     "date": Field("when", "date, appointment or window", f"{_OF} ?|date|day, {_OF} date time, appt window"),
     "time": Field("when", "time of day or hours, beside a date", f"{_OF} time, time window, hours"),
-    "opens": Field("when", "the window's start", f"{_OF} {_OPENS} ?|date, {_OF} {_OPENS} date time, not before"),
+    "opens": Field(
+        "when",
+        "the window's start",
+        f"{_OF} {_OPENS} ?|date, {_OF} {_OPENS} date time, not before, no earlier than, ready|available first|from",
+    ),
     "opens_time": Field("when", "the time of day of the window's start", f"{_OF} {_OPENS} time, time window {_OPENS}"),
-    "closes": Field("when", "the window's end", f"{_OF} {_CLOSES} ?|date, {_OF} {_CLOSES} date time, not after"),
+    "closes": Field(
+        "when",
+        "the window's end",
+        f"{_OF} {_CLOSES} ?|date, {_OF} {_CLOSES} date time, not after, no later than, nlt, "
+        "ready|available last|latest|until|to|end",
+    ),
     "closes_time": Field("when", "the time of day of the window's end", f"{_OF} {_CLOSES} time, time window {_CLOSES}"),
 }
 STOP = PLACE | TIMES
@@ -61,7 +70,7 @@ LATENESS = {
 STOP |= LATENESS | {
     "weight": Field("number", "the weight loaded or unloaded there", "weight"),
     "pallets": Field("number", "the pallets loaded or unloaded there", "pallets|pallet"),
-    "reference": Field("text", "the stop's own number", "id, reference|po|confirmation|appt id, reference|po"),
+    "reference": Field("text", "the stop's own number", "id, reference|po|confirmation|appt id, reference|po, ?"),
 }
 
 NOTES = Field("text", "free text", "notes|note|comments|comment|remarks|memo, ?|special instructions")

@@ -8,7 +8,7 @@ from typing import Any
 
 from haulplan.intake.sheets.place_book import PlaceBook
 from haulplan.intake.sheets.revision import Revision
-from haulplan.intake.sheets.row import Row
+from haulplan.intake.sheets.row import Row, filled
 from haulplan.intake.sheets.shared_fields import LATENESS, TIMES
 from haulplan.intake.sheets.windows import Window, read_window
 
@@ -31,6 +31,7 @@ class Stop:
     is_drop: bool
     old: Mapping[str, Any] | None = None
     """The stored stop that it updates."""
+    is_depot: bool = False
 
 
 class StopReader:
@@ -51,6 +52,17 @@ class StopReader:
         previous = next((stop.window for stop in reversed(self.stops) if stop.window), None)
         is_drop = bool(self.stops) and not role.startswith("pickup") if is_drop is None else is_drop
         self.stops.append(Stop(row, role, location, read_window(row, prefix, zone, previous), is_drop, old))
+
+    def read_round(self, row: Row, depot: str | None, hours: Window | None) -> None:
+        """A row of a list of stops: from the depot, or for a collection to it, within the depot's `hours`."""
+        is_collection = is_a_pickup(row)
+        if is_collection:
+            self.read(row, "delivery", is_drop=False)
+        zone = self._book.zone(row, "pickup.", depot) if depot else "UTC"
+        window = hours if is_collection else read_window(row, "pickup.", zone, None) or hours
+        self.stops.append(Stop(row, "pickup", depot, window, is_collection, is_depot=True))
+        if not is_collection:
+            self.read(row, "delivery")
 
     def read_row(self, row: Row, roles: list[str]) -> None:
         if roles == ["pickup", "delivery"] and "lane" not in row.sheet.positions:
@@ -91,7 +103,10 @@ class StopReader:
 
 
 def is_a_pickup(row: Row) -> bool:
-    return bool(_PICKUP.match(row.text("stop_type") or ""))
+    kind = row.text("stop_type") or ""
+    return bool(_PICKUP.match(kind)) or (
+        kind.lower() in ("y", "yes", "true") and "pickup" in row.sheet.words("stop_type")
+    )
 
 
 def check_order(stops: Sequence[Stop]) -> None:
@@ -108,6 +123,9 @@ def check_order(stops: Sequence[Stop]) -> None:
 
 def stop_record(stop: Stop) -> Record:
     row, prefix = stop.row, stop.role + "."
+    if stop.is_depot:  # a van is loaded once for all its stops, so the usual time at a stop does not apply
+        windows = _windows(stop) if stop.window else None
+        return filled(location=stop.location, windows=windows, service_min=row.minutes("pickup.service"))
     revision = Revision(row, stop.old)
     choices = revision.record.get("location")
     if not (isinstance(choices, list) and choices[0] == stop.location):

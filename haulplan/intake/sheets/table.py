@@ -29,6 +29,13 @@ class Table:
     """What must be answered before it can be read."""
     days: dict[int, Cell] = field(default_factory=dict)
     """By row, the date in the title above it, as in a week's sheet with a title for each day."""
+    starts_at_depot: bool = False
+    """Its drivers have no place, and work from the depot of a list of stops."""
+
+    @property
+    def is_unreadable(self) -> bool:
+        """Whether its rows are best left unread until a question is answered, since each would only repeat it."""
+        return any(question.option == "country" for question in self.questions)
 
     @property
     def fields(self) -> set[str]:
@@ -60,7 +67,8 @@ class Table:
             ends = "lane" in fields or len(placed) > 1 or "stop" in placed or self.is_stop_list
             return [] if ends else [f"{role}.place" for role in ("pickup", "delivery") if role not in placed]
         if self.kind == "drivers":
-            return ([] if {"id", "name", "last_name"} & fields else ["id"]) + ([] if placed else ["start.place"])
+            start = [] if placed or self.starts_at_depot else ["start.place"]
+            return ([] if {"id", "name", "last_name"} & fields else ["id"]) + start
         if self.kind == "locations":
             return [] if {"id", "name"} & fields else ["id"]
         ends_missing = [f"{role}.place" for role in ("from", "to") if role not in placed]

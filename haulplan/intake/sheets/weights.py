@@ -37,7 +37,9 @@ def settle_weights(sheets: Sequence[Sheet], stored_capacity: float) -> None:
         is_metric = is_abroad or (sheet.distance_unit == "km" and not is_at_home)
         sheet.weight_unit = sheet.options.weight_unit or ("kg" if is_metric else "lb")
     for sheet, column, stated in columns:
-        if stated or not column.figures or sheet.options.weight_unit:
+        if column.unit not in numbers.KILOGRAMS and not sheet.options.weight_unit:
+            sheet.other_weight_units |= stated - {sheet.weight_unit}
+        if sheet.table.is_unreadable or stated or not column.figures or sheet.options.weight_unit:
             continue
         is_load = sheet.table.kind == "loads"
         across = [each for each in columns if each[0].table.kind != sheet.table.kind]
@@ -80,6 +82,10 @@ def read_weight(row: Row, field: str) -> float | None:
     wanted, named = "lb" if sheet.distance_unit == "mi" else "kg", sheet.unit(field) or ""
     own = row.coded("weight_unit", weight_unit_of, "a unit of weight such as lb, kg or t")
     unit = own or (named if named in numbers.KILOGRAMS else sheet.weight_unit)
+    is_bare = row.cell("weight_unit") is None and named not in numbers.KILOGRAMS and str(row.cell(field))[-1:].isdigit()
+    if is_bare and sheet.other_weight_units and str(row.cell(field)).strip("0.,"):
+        doubt = f"names no unit, and other rows are in {min(sheet.other_weight_units)}"
+        row.blame(field, f"{doubt}. Add its unit, or give that of such rows with --weight-unit", "weight_unit")
     # Outside the US and Canada a ton is a tonne.
     scale = numbers.KILOGRAMS | {"ton": 1000.0} if sheet.country not in (None, "US", "CA") else numbers.KILOGRAMS
     weight = row.read(field, numbers.read_measure, sheet.style.decimal, scale, unit, wanted)
@@ -105,7 +111,9 @@ def most_aboard(row: Row, measure: str, amounts: Sequence[tuple[float | None, bo
     on, off = (sum(amount for amount, is_drop in given if is_drop == side) for side in (False, True))
     listed = ", ".join(f"{'-' if is_drop else '+'}{amount:,g}" for amount, is_drop in given)
     if len({amount for amount, _ in given}) == 1 and on and off and on != off:
-        return given[0][0]  # the whole load's, repeated on every row
+        text = f"every stop gives {given[0][0]:,g} for the {measure} ({listed}), which is read as the whole load's"
+        row.note(text, "sizes that are repeated", "guess")
+        return given[0][0]
     aboard = peak = 0.0
     for amount, is_drop in given:
         aboard += -amount if is_drop else amount
@@ -116,5 +124,5 @@ def most_aboard(row: Row, measure: str, amounts: Sequence[tuple[float | None, bo
         return max(on, off)
     most = peak if on and off else max(on, off)
     if len(given) > 2 or not (on and off):
-        row.note(f"the {measure} is the most aboard: {listed} make {most:,g}", "sizes added up", "guess")
+        row.note(f"the most aboard counts as its {measure}: {listed} make {most:,g}", "sizes added up", "guess")
     return most

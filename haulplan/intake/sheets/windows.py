@@ -8,6 +8,7 @@ from haulplan.intake.cells.times import DAY, Moment, Span, instant, read_span
 from haulplan.intake.report import BadValue, shown
 from haulplan.intake.sheets.row import Row
 from haulplan.intake.sheets.shared_fields import TIMES
+from haulplan.places.zones import SHORT_ZONE_NAMES
 
 _TIME_PARTS = tuple(TIMES)
 _END_OF_DAY = DAY - timedelta(seconds=1)
@@ -69,12 +70,20 @@ def _instant(row: Row, field: str, moment: Moment, zone: str | None, *, closing:
         return None
     if remark:
         row.sheet.notes.add(remark, "times at a change of the clocks")
-    if zone and (column := row.sheet.column(field)) and column.zone and row.sheet.is_first(f"zone of {field}"):
+    column = row.sheet.column(field if moment.zone is None else _zoned(row, field))
+    if zone and column and column.zone and row.sheet.is_first(f"zone of {field}"):
+        named = SHORT_ZONE_NAMES.get(column.zone, column.zone)
         row.sheet.guess(
-            f'"{row.sheet.heading(field)}" is read in the zone of its heading, so {time:%Y-%m-%d %H:%M} is '
+            f'"{shown(column.heading)}" is read as time in {named}, so {time:%Y-%m-%d %H:%M} is '
             f"{time.astimezone(ZoneInfo(zone)):%H:%M} in {zone}"
         )
     return time
+
+
+def _zoned(row: Row, field: str) -> str:
+    """The column of times beside a column of dates, if it is that whose heading names the zone."""
+    beside = field.removesuffix("date") + "time" if field.endswith("date") else f"{field}_time"
+    return beside if (column := row.sheet.column(beside)) and column.zone else field
 
 
 def read_time(
@@ -98,7 +107,9 @@ def has_dates(row: Row, *fields: str) -> bool:
         columns = filter(None, map(sheet.column, fields))
         # A whole number may be Excel's count of days, and a column with no cells is no column of times.
         sheet.results[key] = any(
-            column.shapes["date"] or column.shapes["words"] or any(figure > 2400 for figure in column.figures)
+            column.shapes["date"]
+            or column.shapes["words"]
+            or (column.unit not in ("min", "s") and any(figure > 2400 for figure in column.figures))
             for column in columns
         )
     return bool(sheet.results[key])
@@ -179,4 +190,7 @@ def _window(row: Row, prefix: str, zone: str | None, given_day: date | None) -> 
             row.blame(last_field, f"ends a window that starts later, at {opens:%Y-%m-%d %H:%M}")
     if len(row.mistakes) > before:
         return None
+    if opens and not closes and row.sheet.is_first(f"open end of {prefix}"):
+        heading, cell = row.sheet.heading(first.field), shown(row.cell(first.field))
+        row.sheet.guess(f'"{heading}" ({cell}) has no end beside it, so the stop may be made at any later time')
     return Window(opens, closes, last_field, is_appointment=opens == closes)

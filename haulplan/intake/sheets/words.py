@@ -53,16 +53,18 @@ _SPELLINGS = {
     "unit": "units",
     "volume": "cbm cuft cubic m3 ft3 liters litres gallons",
     "left": "remaining remain rem",
+    "sleeper": "sb",
+    "week": "wk weekly",
 }
 # The commonest headings in German, French, Spanish and Dutch.
 _TRANSLATIONS = {
     "origin": "von origen origine herkomst ladeort beladeort abholort",
     "destination": "nach destino ziel bestemming entladeort lieferort zielort",
-    "pickup": "abholung enlèvement chargement recogida",
+    "pickup": "abholung enlèvement chargement recogida carga",
     "delivery": "lieferung livraison entrega",
     "pickup date": "ladedatum abholdatum",
     "delivery date": "lieferdatum entladedatum",
-    "order": "auftrag commande pedido",
+    "order": "auftrag commande pedido folio",
     "id": "nummer numero número",
     "date": "datum fecha",
     "city": "ort stadt ville ciudad plaats",
@@ -71,15 +73,18 @@ _TRANSLATIONS = {
     "street": "strasse straße rue calle straat",
     "country": "land pays pais país",
     "weight": "gewicht poids peso",
-    "price": "preis prix precio prijs",
+    "price": "preis prix precio prijs tarifa tarif flete",
+    "status": "estatus statut",
     "customer": "kunde cliente klant",
     "driver": "fahrer chauffeur conductor",
     "truck": "lkw fahrzeug camion camión",
     "location": "standort ubicacion ubicación",
+    "drive": "lenkzeit conduite conducción rijtijd",
+    "drive left": "restlenkzeit",
     "capacity": "nutzlast capacidad capacité",
 }
 # Words that only ELDs' headings run together, and so no field lists.
-_CLOCK_WORDS = "drive driven shift cycle break duty left used worked until today clock hos on"
+_CLOCK_WORDS = "drive driven shift cycle break duty left used worked until today clock hos on week"
 _SAME = {
     spelling: word
     for word, spellings in (*_SPELLINGS.items(), *_TRANSLATIONS.items())
@@ -97,7 +102,7 @@ def words_of(heading: str) -> Words:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", heading[:200]).lower().replace("_", " ")
     spaced = _JOINED.sub(lambda found: "".join(filter(None, found.groups())), spaced.replace("$/", " per "))
     spaced = _ADDRESS_LINE.sub(lambda found: "address" if found[2] == "1" else "suite", spaced)
-    spaced = spaced.replace("shipment date", "ship date")
+    spaced = re.sub(r"\b(weight|distance|volume|rate) value$", r"\1", spaced.replace("shipment date", "ship date"))
     spaced = _FROM_OR_TO.sub(lambda found: found[1] + (" from" if found[2] == "f" else " to"), spaced)
     found = re.findall(r"zip[35]|\b(?:m|ft)3|[^\W\d]+|[0-9]+|[#%]", spaced.replace("³", "3"))
     apart = (word for each in found for word in _apart(each) or [each])
