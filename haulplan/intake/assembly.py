@@ -57,12 +57,12 @@ class Assembly:
             draft.add_rows("arcs", read_arcs(sheet, book))
         self._read_loads()
         self._read_drivers()
-        give_to_drivers(draft, self.stored, self.roster)
         self._warn_of_currencies()
         for sheet in self.sheets:
             draft.withdraw(sheet.table.kind, sheet.withdrawn)
             sheet.statuses.tell(sheet.table.source, draft.notes)
             draft.mistakes += sheet.table.questions
+        give_to_drivers(draft, self.stored, self.roster)
         self._add_made_locations()
         self._drop_strays()
         if self._of("drivers"):

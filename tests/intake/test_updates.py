@@ -28,7 +28,7 @@ def test_a_sheet_with_fewer_columns_leaves_the_rest_alone(fleet):
     assert changes(load, ok(fleet.api.get("/v1/loads/A"))) == {"revenue"}
     after = ok(fleet.api.get("/v1/drivers/D1"))
     assert after["hours"]["drive_left_min"] == 120
-    assert changes(driver, after) <= {"hours", "trucks"}
+    assert changes(driver, after) <= {"hours", "hours_sent_at", "trucks"}
 
 
 def test_a_sheet_with_both_ends_but_no_times_keeps_the_windows(fleet):
@@ -79,3 +79,16 @@ def test_a_questions_choice_is_the_options_that_answer_it(fleet):
 
     assert any("10:30 leaves 0:30" in guess for guess in report["guesses"])
     assert ok(fleet.api.get("/v1/drivers/D1"))["hours"]["drive_left_min"] == 30
+
+
+def test_the_next_days_export_moves_a_driver_on(fleet):
+    def export(*statuses):
+        rows = (f"L{n},89501,83702,1/{14 + 2 * n}/2030,{status},Al Ely" for n, status in enumerate(statuses))
+        return "\n".join(["Load,From,To,Pickup,Status,Driver", *rows]), DRIVERS
+
+    ok(upload(fleet.api, *export("In Transit", "Dispatched", "Open", "Open")))
+
+    report = ok(upload(fleet.api, *export("Delivered", "Cancelled", "In Transit", "Dispatched")))
+
+    statuses = [load["status"] for load in ok(fleet.api.get("/v1/loads"))["items"]]
+    assert (statuses, report["warnings"]) == (["delivered", "cancelled", "picked_up", "committed"], [])

@@ -110,7 +110,9 @@ def _is_open(row: Row) -> bool:
 def _driver(driver: Revision, id: str | None, book: PlaceBook, defaults: DriverDefaults) -> Record:
     row, sheet = driver.row, driver.row.sheet
     driver.set("id", id)
-    if sheet.has("name", "first_name", "last_name"):
+    # A name that served to find the driver, in whatever spelling, does not rename them.
+    is_key = not driver.is_new and sheet.table.missing() and row.id("id") != id
+    if sheet.has("name", "first_name", "last_name") and not is_key:
         driver.set("name", _name(row))
     _revise_places(driver, book, defaults.depot)
     start, home = driver.record.get("start"), driver.record.get("home")

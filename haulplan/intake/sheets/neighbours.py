@@ -99,7 +99,7 @@ def _drivers_places(columns: Sequence[Column]) -> None:
 
 def _loads_places(columns: Sequence[Column]) -> None:
     bare = [
-        (each, min(parts)[1]) for each in columns if not each.candidates and (parts := _parts("loads", each, "stop"))
+        (each, min(found)[1]) for each in columns if not each.candidates and (found := _parts("loads", each, "stop"))
     ]
     parts = Counter(name.partition(".")[2] for _, name in bare)
     bare_places = max(parts[part] for part in WHERE)

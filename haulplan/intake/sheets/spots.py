@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 from haulplan.intake.cells.numbers import read_degrees
 from haulplan.intake.cells.shapes import POINT
@@ -76,9 +77,9 @@ def find_spot(row: Row, prefix: str, lane_end: str | None = None) -> Spot | None
 
 def _contradicts(row: Row, field: str | None, texts: list[str], found: list[Place | PlaceError]) -> bool:
     """Blame a row whose columns name two places for one stop."""
-    first, *others = [each for each in found if isinstance(each, Place) and not each.remark] or [None]
-    for other in others:
-        if first and (miles := miles_between(first.lat, first.lon, other.lat, other.lon)) > _SAME_TOWN_MILES:
+    places = [each for each in found if isinstance(each, Place) and not each.remark]
+    for first, other in pairwise(places):
+        if (miles := miles_between(first.lat, first.lon, other.lat, other.lon)) > _SAME_TOWN_MILES:
             row.blame(field, f"gives {first.name}, but the row also names {other.name}, {miles:,.0f} miles away")
             return True
     if isinstance(found[0], PlaceError) and "names two places" in str(found[0]):

@@ -126,7 +126,7 @@ def _stands_for_both(row: Row, prefix: str) -> bool:
 
 def read_window(row: Row, prefix: str, zone: str | None, previous: Window | None) -> Window | None:
     """A stop whose columns have no dates is on the day of the stop before it, of its title, or of its sheet."""
-    earliest = previous and (previous.opens or previous.closes)
+    earliest = (previous.opens or previous.closes) if previous else None
     day = None if has_dates(row, *(prefix + part for part in TIMES)) else _day_of(row, earliest)
     window = row.remembered(prefix, _TIME_PARTS, f"{zone} {day}", lambda: _window(row, prefix, zone, day))
     if day and window and earliest and window.closes and window.closes < earliest:

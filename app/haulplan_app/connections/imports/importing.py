@@ -12,6 +12,7 @@ from haulplan.intake.options import ImportOptions
 from haulplan.intake.report import shown
 from haulplan.intake.sheets.drivers import day_before
 from haulplan.intake.sheets.standings import HELD
+from haulplan.intake.sheets.statuses import CLOSED
 from haulplan.intake.sheets.table import Table
 from haulplan.intake.stored import Stored
 from haulplan.intake.upload import read_upload
@@ -149,8 +150,7 @@ class Import:
                 if clock:
                     set_operation(change, {"clock": {"at": clock}})
                 self._withdrawn = withdraw(change, draft)
-                self._tried = result = upsert(change, document, skip_stale=True)
-                close(change, draft, self._withdrawn)
+                self._tried = result = self._upsert(change, document, draft)
                 result = result.model_copy(update={"revision": change.revision})
                 if draft.mistakes or not self.store:
                     raise _RollBack
@@ -162,6 +162,20 @@ class Import:
             faults = [Fault(each.pointer.removeprefix("#"), each.detail) for each in error.errors]
             return faults or [Fault("", error.detail)]
         return result
+
+    def _upsert(self, change: Write, document: Document, draft: Draft) -> BatchResult:
+        """Loads are closed before drivers take on others, since a truck must deliver one to pick up the next."""
+        drivers = document.get("drivers")
+        has_lists = isinstance(drivers, list) and all(isinstance(each, dict) for each in drivers)
+        if not (drivers and has_lists and any(each.meaning in CLOSED for each in draft.standings.values())):
+            result = upsert(change, document, skip_stale=True)
+            close(change, draft, self._withdrawn)
+            return result
+        bare = [{key: value for key, value in each.items() if key not in HELD} for each in drivers]
+        result = upsert(change, document | {"drivers": bare}, skip_stale=True)
+        close(change, draft, self._withdrawn)
+        held = upsert(change, {"drivers": drivers}, skip_stale=True)
+        return result.model_copy(update={"notes": [*result.notes, *held.notes]})
 
 
 def _past(draft: Draft, now: datetime) -> PastLoads | None:
