@@ -8,6 +8,7 @@ import numpy as np
 from haulplan.master.scope import Scope
 from haulplan.native.jit import Array
 from haulplan.native.lanes import LANES
+from haulplan.native.threads import thread_count
 from haulplan.network.records import NEVER, NONE, UNREACHABLE, Network
 from haulplan.network.zones import Zones, make_zones
 from haulplan.pricing.groups import Groups, group_drivers
@@ -19,9 +20,12 @@ _GROUPS_PER_ROOT_DRIVER = 6
 _MOST_ZONES = 1200
 _NEIGHBOURS = 12  # regions
 _MOST_CELLS = 150_000  # buckets times zones; a cell takes 256 bytes on each thread
-_MOST_PROOF_ZONES, _MOST_PROOF_CELLS, _SECONDS_PER_CELL = 3500, 500_000, 1.5e-6
+_MOST_PROOF_ZONES, _SECONDS_PER_CELL = 3500, 1.5e-6
+_PROOF_CELLS = 2_400_000  # over all threads
+_CELLS_WITH_LEVELS, _LEVELS_SHARE = 480, 3  # the fewest for a zone; and how many take the time of one without
 _MOST_BUCKETS = 600
 _MOST_PASSES = 6
+_MOST_LEVELS = 6
 _LOADS_AHEAD = 60  # the horizon, where nothing else limits a route
 
 
@@ -52,13 +56,20 @@ def _free_places(net: Network, drivers: Array) -> Array:
     return places
 
 
-def _resolution(pickups: int, blocks: int, proof_seconds: float | None) -> tuple[int, int, int]:
-    """The most zones, the most cells, and the buckets within the time that a typical load takes."""
-    if proof_seconds is None:
-        return min(_MOST_ZONES, max(40, round(_ZONES_PER_ROOT_LOAD * math.sqrt(pickups)))), _MOST_CELLS, 8
-    # A proof loses a zone's width on every leg and a bucket on every load. Of the two, zones matter more.
-    cells = int(min(max(proof_seconds / _SECONDS_PER_CELL / blocks, 20_000), _MOST_PROOF_CELLS))
-    return min(_MOST_PROOF_ZONES, cells // 40), cells, 24
+def _resolution(places: int, blocks: int, proof_seconds: float, rests: bool) -> tuple[int, int, int]:
+    """A proof's zones, levels of driving, and most buckets.
+
+    It loses a zone's width on every leg, a bucket on every load, and a level's share of a rest. Zones matter most.
+    """
+    most = max(_PROOF_CELLS // thread_count(), _PROOF_CELLS // 5)
+    cells = int(min(max(proof_seconds / _SECONDS_PER_CELL / blocks, 20_000), most))
+    zones = min(_MOST_PROOF_ZONES, places, cells * _LEVELS_SHARE // _CELLS_WITH_LEVELS)
+    if not rests or 4 * zones < min(places, _MOST_PROOF_ZONES):
+        zones = min(_MOST_PROOF_ZONES, places, cells // 40)
+        return zones, 1, cells // zones
+    per_zone = min(cells * _LEVELS_SHARE, most) // zones
+    levels = min(_MOST_LEVELS, max(3, round(math.sqrt(per_zone / 30))))
+    return zones, levels, per_zone // levels
 
 
 def _horizon(
@@ -70,6 +81,8 @@ def _horizon(
     """
     closes, seconds = net.stops["closes"][hauls["pickup"]], zones.legs["seconds"]
     longest_leg = 2 * int(seconds[seconds < UNREACHABLE].max(initial=0))
+    if optimistic and len(resting := drivers[drivers["stint"] < NEVER]):
+        longest_leg += int(((longest_leg // resting["stint"] + 2) * resting["rest"]).max())
     first_opens = hauls["opens"].min() if optimistic else np.quantile(hauls["opens"], 0.02, method="lower")
     origin = max(int(drivers["ready"].min()), int(first_opens) - longest_leg)
     end = usual_end = min(int(closes.max()), deadline)
@@ -101,17 +114,26 @@ def lay_out(net: Network, scope: Scope, proof_seconds: float | None = None) -> L
     most = None if optimistic else LANES * max(2, math.ceil(_GROUPS_PER_ROOT_DRIVER * math.sqrt(len(drivers)) / LANES))
     groups = group_drivers(net, scope.drivers, deadlines, most, distance, speed)
 
-    most_zones, cells, buckets_per_load = _resolution(len(pickups), len(groups.blocks), proof_seconds)
     used = np.concatenate([hauls["origin"], hauls["destination"], _free_places(net, drivers), net.time_off["place"]])
-    zones = make_zones(net, used[used != NONE], most_zones, optimistic=optimistic)
-    count, regions = zones.near.shape
+    used = used[used != NONE]
+    rests = drivers["rest"][(drivers["stint"] < NEVER) & ~drivers["fresh_at_stops"] & ~drivers["rests_in_pieces"]]
+    if proof_seconds is None:
+        count = min(_MOST_ZONES, len(np.unique(used)), max(40, round(_ZONES_PER_ROOT_LOAD * math.sqrt(len(pickups)))))
+        levels, most_buckets, buckets_per_load = 1, _MOST_CELLS // count, 8
+    else:
+        count, levels, most_buckets = _resolution(
+            len(np.unique(used)), len(groups.blocks), proof_seconds, rests.size > 0
+        )
+        buckets_per_load = 24 if levels == 1 else 16
+    zones = make_zones(net, used, count, optimistic=optimistic)
+    regions = zones.near.shape[1]
     zone_of = zones.of_place[hauls["origin"]]
     order = np.argsort(zone_of, kind="stable")
 
     origin, horizon, open_ended = _horizon(net, hauls, drivers, int(deadlines.max()), zones, optimistic)
     shortest = int(hauls["span"].min())
     step = min(round(float(np.median(hauls["span"])) / buckets_per_load), shortest if optimistic else NEVER)
-    step = max(1, step, -(-horizon // min(_MOST_BUCKETS, cells // count)))
+    step = max(1, step, -(-horizon // min(_MOST_BUCKETS, most_buckets)))
     passes = -(-step // max(shortest, 1)) if optimistic else 1
     provable = shortest > 0 and passes <= _MOST_PASSES
     buckets = horizon // step + 2 if provable or not optimistic else 0
@@ -124,6 +146,7 @@ def lay_out(net: Network, scope: Scope, proof_seconds: float | None = None) -> L
         per_step=1 / step,
         buckets=buckets,
         last=buckets - open_ended,
+        levels=levels if rests.min(initial=NEVER) >= step else 1,
         passes=passes,
         neighbours=regions if optimistic else min(regions, _NEIGHBOURS),
         optimistic=optimistic,

@@ -9,7 +9,7 @@ from haulplan.native.jit import Array
 from haulplan.native.lanes import LANES
 from haulplan.network.records import NONE, Network
 
-_PACE = ("pace", "stint", "rest", "obeys_bans", "obeys_gates", "unpaid_from")
+_PACE = ("pace", "stint", "rest", "obeys_bans", "obeys_gates", "unpaid_from", "rests_in_pieces", "fresh_at_stops")
 _STYLE = ("tariff", "max_trip_distance", "max_trip_stops", "per_weight_distance", "per_stop", "revenue_share", "shuns")
 
 

@@ -12,6 +12,7 @@ from haulplan.pricing.tables import BARRIER, FAR, REJOIN, SPAN_CLOSES, SPAN_OPEN
 from haulplan.routes.cargo import end_value, hourly_floor
 from haulplan.timing.hauls import over_time_off
 from haulplan.timing.optimistic import first_home_time, home_time_after, least_time, likely_time, paid_time
+from haulplan.timing.tiring import driven_without_a_further_rest
 
 
 @helper
@@ -49,6 +50,7 @@ def describe_lane(net: Network, grid: Grid, tables: Estimates, group: Record, la
         time = likely_time(group, driving, grid.optimistic)
         tables.home[zone, lane] = _cost(group, distance, driving, time)
         tables.leave_by[zone, lane] = _rounded_up(until - time - grid.origin)
+        tables.home_spare[zone, lane] = driven_without_a_further_rest(group, driving)
         tables.hurry_by[zone, lane] = until - least_time(group, driving) - grid.origin
         if len(net.time_off):
             distance, driving = _way(net, grid, zone, place)
@@ -62,7 +64,7 @@ def describe_lane(net: Network, grid: Grid, tables: Estimates, group: Record, la
 def _empty_at(grid: Grid, tables: Estimates, lane: int, place: int, time: int, soonest: int) -> float:
     """A lane's estimate for a truck that is empty at a place, in no bucket before `soonest`."""
     bucket = max(bucket_of(grid, time), soonest)
-    row = bucket * len(grid.zones.centres) + grid.zones.of_place[place]
+    row = bucket * grid.levels * len(grid.zones.centres) + grid.zones.of_place[place]
     return float(tables.empty[row, lane]) if bucket < grid.buckets else FAR
 
 

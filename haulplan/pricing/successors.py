@@ -8,22 +8,32 @@ from haulplan.network.records import NEVER, NONE, Network
 from haulplan.network.travel import short_leg
 from haulplan.pricing.beam import Beam, cutoff, forbids, push, times_hauled
 from haulplan.pricing.completion import hurry_penalty
-from haulplan.pricing.tables import FAR, Estimates, Grid, bucket_of
+from haulplan.pricing.tables import FAR, Estimates, Grid, bucket_of, by_the_clock, layer_of, look_up
 from haulplan.routes.cargo import ROUNDING, can_carry, end_value, hourly_floor, least_load_pay, load_pay
 from haulplan.timing.hauls import done_time, free_time, over_time_off, soonest_done
+from haulplan.timing.labels import paid_seconds
 from haulplan.timing.optimistic import home_time_after, least_time, likely_time, paid_time, soonest_arrival
+from haulplan.timing.tiring import drive_on, end_haul, end_leg, least_driven, tires
 
 MOST_RESERVED = 62  # loads, for which a node has a bit each
 
 
 @helper
-def onward(
-    net: Network, grid: Grid, tables: Estimates, driver: Record, haul: Record, times: tuple[int, int, int], span: int
+def _onward(
+    net: Network,
+    grid: Grid,
+    tables: Estimates,
+    driver: Record,
+    haul: Record,
+    times: tuple[int, int, int],
+    span: int,
+    state: tuple[int, int],
 ) -> float:
     """The estimated reduced cost of the rest of the route, for a truck that has just finished a haul.
 
     `times` are when that is, when to look its estimates up, and how many seconds have been paid by then. `span` is its
-    next time off at a given place.
+    next time off at a given place. `state` is what it has driven since its last rest, and how much later it could be
+    for no more pay.
     """
     if grid.buckets == 0:
         return -FAR
@@ -34,10 +44,11 @@ def onward(
         ready = min(ready, net.time_off[span].opens)
         until = min(until, net.time_off[span].opens) if net.time_off[span].place == driver.home else until
     distance, driving = (0.0, 0) if driver.home == NONE else short_leg(net, place, driver.home)
-    fastest, best = least_time(driver, driving), FAR
+    (driven, slack), rate = state, hourly_floor(driver)
+    fastest, best = drive_on(driver, driven, driving)[0], FAR
     if time + fastest <= until:
-        seconds = paid_time(driver, driving, likely_time(driver, driving, grid.optimistic))
-        best = distance * driver.per_distance[0] + seconds * hourly_floor(driver) - end_value(net, driver, haul.load)
+        seconds = paid_time(driver, driving, fastest if grid.optimistic else likely_time(driver, driving, False))
+        best = distance * driver.per_distance[0] + seconds * rate - end_value(net, driver, haul.load)
     elif not grid.optimistic or (net.distances.size == 0 and time + driving > until + 3600):
         return FAR  # in a matrix, a way round by other loads could be quicker
     bucket, zones = bucket_of(grid, ready), len(grid.zones.centres)
@@ -45,7 +56,12 @@ def onward(
     if not grid.optimistic and left < fastest:
         return FAR
     if bucket < grid.buckets:
-        further = tables.lane.empty[bucket * zones + grid.zones.of_place[place]]
+        row = layer_of(grid, driver, bucket, driven) * zones + grid.zones.of_place[place]
+        further = look_up(tables, tables.empty, tables.lane.empty, row)
+        if by_the_clock(grid, driver) and rate > 0:
+            gone = max(0, time - grid.origin - bucket * grid.step)  # of the bucket, and paid for already
+            unhurried = tables.unhurried[row, tables.lane.number[0]]
+            further = max(further - rate * (slack + gone), unhurried - rate * grid.step)
         # The estimate has the truck work until its deadline. A route that may not last so long gains only a share.
         ahead = min(driver.until, grid.origin + grid.buckets * grid.step) - time
         share = 1.0 if grid.optimistic or left >= ahead or best >= FAR else (left - fastest) / ahead
@@ -71,19 +87,83 @@ def _admission(beam: Beam) -> float:
 
 
 @helper
-def _after_haul(
+def promise_of(
+    net: Network, grid: Grid, tables: Estimates, beam: Beam, driver: Record, node: Record, haul: Record
+) -> float:
+    """The estimated reduced cost of the best route that starts with a node, which ends in this haul."""
+    rate = hourly_floor(driver)
+    if not grid.optimistic:
+        times = node.time, node.ready, node.paid
+        return float(node.cost + rate * node.paid + _onward(net, grid, tables, driver, haul, times, node.span, (0, 0)))
+    best = math.inf
+    for label in beam.labels[node.first_label : node.end_label]:
+        times = label.time, free_time(net, haul, label.time), paid_seconds(label)
+        rest = _onward(
+            net, grid, tables, driver, haul, times, node.span, (least_driven(driver, label), label.begin_slack)
+        )
+        best = min(best, label.cost + rate * times[2] + rest)
+    return float(node.cost + best)
+
+
+@helper
+def _least_by_haul(
+    net: Network,
+    grid: Grid,
+    tables: Estimates,
+    driver: Record,
+    haul: Record,
+    arriving: tuple[int, int, int],
+    span: int,
+    slack: int,
+) -> float:
+    """The least for time and for what follows a haul. `arriving` is as `end_leg` gives it; `slack` spares waits."""
+    (arrival, driven, paid), rate, best = arriving, hourly_floor(driver), FAR
+    for rests_before in range(2 if driven and arrival < haul.opens else 1):
+        free = arrival + rests_before * driver.rest
+        start = max(free, haul.opens)
+        if start > haul.latest:
+            break
+        spared = min(slack, start - free)
+        left = min(slack - spared, haul.latest - start)
+        before = driven * (1 - rests_before) if tires(driver) else -1
+        for rests in range(2):
+            done, after, wait = end_haul(net, driver, haul, start, before, rests)
+            if done == NEVER:
+                break
+            seconds, late = paid, left - min(left, wait)
+            if by_the_clock(grid, driver):
+                seconds += done - arrival - haul.paid - spared - min(left, wait)
+            times = done, free_time(net, haul, done), seconds
+            best = min(best, rate * seconds + _onward(net, grid, tables, driver, haul, times, span, (after, late)))
+            if wait == 0 or after == 0:
+                break
+    return best
+
+
+@helper
+def _likely_after_haul(
     net: Network, grid: Grid, tables: Estimates, driver: Record, haul: Record, times: tuple[int, int, int], span: int
 ) -> float:
-    """The estimate from the end of a haul on. `times` are its earliest and typical arrival, and the seconds paid."""
+    """The guess from the end of a haul on. `times` are its earliest and typical arrival, and the seconds paid."""
     arrival, ready, paid = times
-    done, best = done_time(net, haul, arrival), FAR
-    if done < NEVER:
-        ready = done if grid.optimistic else max(ready + haul.span, haul.earliest_done)
-        ready, paid = free_time(net, haul, max(ready, done) if haul.banned else ready), paid + haul.least_span
-        best = onward(net, grid, tables, driver, haul, (done, ready, paid), span)
-        if best >= FAR and not grid.optimistic and not haul.banned:
-            best = onward(net, grid, tables, driver, haul, (soonest_done(net, haul, arrival), ready, paid), span)
-            best += hurry_penalty(net, haul) * driver.per_distance[0]
+    done = done_time(net, haul, arrival)
+    if done == NEVER:
+        return FAR
+    ready = max(ready + haul.span, haul.earliest_done)
+    ready, paid = free_time(net, haul, max(ready, done) if haul.banned else ready), paid + haul.least_span
+    best = _onward(net, grid, tables, driver, haul, (done, ready, paid), span, (0, 0))
+    if best >= FAR and not haul.banned:
+        best = _onward(net, grid, tables, driver, haul, (soonest_done(net, haul, arrival), ready, paid), span, (0, 0))
+        best += hurry_penalty(net, haul) * driver.per_distance[0]
+    return best
+
+
+@helper
+def _across_time_off(
+    net: Network, grid: Grid, tables: Estimates, driver: Record, haul: Record, times: tuple[int, int], span: int
+) -> float:
+    """The estimate from the end of a haul that stays aboard over time off. `times`: its arrival, and seconds paid."""
+    arrival, paid, best = times[0], times[1] + haul.least_span, FAR
     index = span
     while index < driver.end_off:
         added, done = over_time_off(net, driver, haul, arrival, net.time_off[span], net.time_off[index])
@@ -92,7 +172,7 @@ def _after_haul(
         index, cost = home_time_after(net, driver, index), added * driver.per_distance[1]
         if not grid.optimistic and driver.unpaid_from >= NEVER:
             cost += hourly_floor(driver) * (done - max(arrival, haul.opens) - haul.span)
-        best = min(best, cost + onward(net, grid, tables, driver, haul, (done, done, paid), index))
+        best = min(best, cost + _onward(net, grid, tables, driver, haul, (done, done, paid), index, (0, 0)))
     return best
 
 
@@ -119,10 +199,20 @@ def _offer(
         return
     waits = not (grid.optimistic or index == 0 or driver.unpaid_from < NEVER)
     paid = node.paid + search.origin_paid + (max(arrival, haul.opens - node.slack) - free if waits else driving)
-    promise = node.cost + search.origin_cost + hourly_floor(driver) * paid + distance * driver.per_distance[0]
+    span, pay = search.origin_span, hourly_floor(driver) * paid
+    rest = pay + _across_time_off(net, grid, tables, driver, haul, (arrival, paid), span)
+    if not grid.optimistic:
+        times = arrival, ready + int(driving * driver.pace), paid
+        rest = min(rest, pay + _likely_after_haul(net, grid, tables, driver, haul, times, span))
+    else:
+        for at in range(node.first_label, node.first_label + 1 if search.origin_time else node.end_label):
+            label = beam.labels[at]
+            arriving, cost = (
+                ((arrival, 0, paid), 0.0) if search.origin_time else (end_leg(driver, label, driving), label.cost)
+            )
+            rest = min(rest, cost + _least_by_haul(net, grid, tables, driver, haul, arriving, span, label.begin_slack))
+    promise = node.cost + search.origin_cost + distance * driver.per_distance[0] + rest
     promise += tables.lane.gain[position] + haul.price - prices[haul.load] + node.premium
-    times = arrival, ready + int(driving * driver.pace), paid
-    promise += _after_haul(net, grid, tables, driver, haul, times, search.origin_span)
     if promise >= min(_admission(beam), FAR / 2) or forbids(scope, net, driver, node.load, haul.load):
         return
     if len(net.named) and not can_carry(net, driver.index, haul.load):
@@ -137,10 +227,24 @@ def _offer(
 
 
 @helper
-def _loading(grid: Grid, table: Array, rows: int, row: int, time: int) -> float:
-    """A zone's or a region's best for a truck that is there no sooner than this."""
+def _loading(grid: Grid, tables: Estimates, pair: tuple[Array, Array], rows: int, row: int, time: int) -> float:
+    """A zone's or a region's best for a truck that is there no sooner than this. `row` counts from a bucket's first."""
     bucket = min(int(max(0, time - grid.origin) * grid.per_step), grid.last)
-    return -FAR if grid.buckets == 0 else FAR if bucket >= grid.buckets else float(table[bucket * rows + row])
+    if bucket >= grid.buckets:
+        return FAR if grid.buckets else -FAR
+    return look_up(tables, pair[0], pair[1], bucket * grid.levels * rows + row)
+
+
+@helper
+def _leeway(grid: Grid, beam: Beam, driver: Record, node: Record) -> tuple[int, float]:
+    """For all of a node's labels: the level to look estimates up in, and the most of their paid waits to be spared."""
+    if not grid.optimistic:
+        return 0, 0.0
+    driven, spared = 0 if beam.search[0].origin_time else NEVER, 0
+    for label in beam.labels[node.first_label : node.end_label]:
+        driven = min(driven, least_driven(driver, label))
+        spared = max(spared, label.begin_slack + label.time - node.time - paid_seconds(label) + node.paid)
+    return layer_of(grid, driver, 0, driven), hourly_floor(driver) * spared * by_the_clock(grid, driver)
 
 
 @helper
@@ -151,20 +255,28 @@ def _offer_from_origin(
     search, node, zones, lane = beam.search[0], beam.nodes[index], grid.zones, tables.lane
     here, count, regions = zones.of_place[search.origin], len(zones.centres), zones.near.shape[1]
     so_far = node.cost + node.premium + search.origin_cost - search.slack
-    so_far += hourly_floor(driver) * (node.paid + search.origin_paid)
+    so_far += hourly_floor(driver) * (node.paid + search.origin_paid - grid.step * by_the_clock(grid, driver))
+    by_region, by_zone = (tables.regional, lane.regional), (tables.loading, lane.loading)
+    level, spared = _leeway(grid, beam, driver, node)
+    per_second = hourly_floor(driver) * grid.optimistic
     rate, limit, free = driver.per_distance[0], _admission(beam) - so_far, max(node.time, search.origin_time)
     opens = net.time_off[search.origin_span].opens if search.origin_span < driver.end_off else NEVER
     for rank in range(regions if index == 0 else min(regions, 2 * grid.neighbours)):
         near = zones.near[here, rank]
-        if near.distance * rate + _loading(grid, lane.regional, regions, near.region, free + near.seconds) >= limit:
+        best = _loading(grid, tables, by_region, regions, level * regions + near.region, free + near.seconds) - spared
+        if near.distance * rate + near.seconds * per_second + best >= limit:
             continue
         for zone in range(zones.region_starts[near.region], zones.region_starts[near.region + 1]):
             away = zones.legs[here, zone]
-            if away.distance * rate + _loading(grid, lane.loading, count, zone, free + away.seconds) >= limit:
+            way = away.distance * rate + away.seconds * per_second
+            if (
+                way + _loading(grid, tables, by_zone, count, level * count + zone, free + away.seconds) - spared
+                >= limit
+            ):
                 continue
             for position in range(grid.zone_starts[zone], grid.zone_starts[zone + 1]):
                 haul = tables.hauls[position]
-                if away.distance * rate + lane.worth[position] < limit and haul.latest >= free and haul.opens <= opens:
+                if way + lane.worth[position] < limit and haul.latest >= free and haul.opens <= opens:
                     _offer(net, scope, grid, tables, beam, driver, index, position, prices)
                     limit = _admission(beam) - so_far
 

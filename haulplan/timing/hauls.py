@@ -19,6 +19,7 @@ HAUL = record(
     span=int,  # from its start to the end of its delivery, with no waiting
     least_span=int,
     paid=int,  # of `span`
+    driving=int,  # of its one leg; -1 where it has several
     earliest_done=int,
     latest_done=int,
     banned=bool,  # its one leg is subject to truck bans
@@ -56,6 +57,7 @@ def time_hauls(net: Network, driver: Record, pickups: Array, hauls: Array, optim
             done = max(done + likely, stop.opens) + stop.service
             fastest, span = fastest + quick + stop.service, span + likely + int(stop.service * tiring)
             place, haul.latest_done = stop.place, stop.closes + stop.service
+            haul.driving = driving if following == load.first_drop else -1
         haul.destination, haul.span, haul.earliest_done = place, span, min(done, haul.latest_done)
         haul.least_span, haul.paid = fastest, paid_time(driver, busy, span)
         haul.latest, haul.likely_latest = latest, min(latest, max(likely_latest, pickup.opens))
@@ -72,7 +74,7 @@ def done_time(net: Network, haul: Record, arrival: int) -> int:
     if haul.banned:
         pickup, delivery = net.stops[haul.pickup], net.stops[net.loads[haul.load].first_drop]
         now, left = max(arrival, haul.opens) + pickup.service, leg(net, haul.origin, haul.destination)[1]
-        while left > 0 and now <= delivery.closes:
+        while left > 0 and now <= min(delivery.closes, NEVER // 2):
             opens, closes = next_ban(net, haul.origin, haul.destination, now)
             driven = min(left, max(0, opens - now))
             now, left = now + left if driven == left else closes, left - driven
