@@ -147,6 +147,9 @@ def settle(compiled: Compiled) -> None:
     for driver in np.flatnonzero(net.drivers["end_held"] > net.drivers["first_bound"]).tolist():
         record = net.drivers[driver]
         late, cost = _settle_driver(net, driver, shared[driver])
+        if cost == math.inf and record["max_route"] < NEVER and not record["duration_matters"]:
+            record["duration_matters"] = True  # held loads may overrun `until`, which hid the limit on a route
+            late, cost = _settle_driver(net, driver, shared[driver])
         while cost == math.inf and record["first_kept"] < record["end_off"]:  # it cannot get to its time off
             record["first_kept"] = min(net.time_off["next_placed"][record["first_kept"]] + 1, record["end_off"])
             late, cost = _settle_driver(net, driver, shared[driver])

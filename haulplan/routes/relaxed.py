@@ -22,6 +22,7 @@ from haulplan.network.hours import UNRULED
 from haulplan.network.records import NEVER, NONE, Network
 from haulplan.routes.commitments import MOST_RESERVED_ORDERED, held_stops, order_reserved
 from haulplan.routes.evaluate import evaluate
+from haulplan.routes.shortcuts import can_take_shortcuts, with_shortcuts
 from haulplan.timing.labels import FULL, desk_for
 
 _WHO = "index identity count min_used start home ready until first_bound end_bound end_held first_aboard end_aboard"
@@ -135,7 +136,7 @@ def relax(net: Network, *, keep_exact: bool = True, roughly: bool = False) -> Ne
         _drop(drivers, drivers["until"] < NEVER, "max_distance")
         drivers["fresh_at_stops"] = drivers["max_driving"] < NEVER
     _bound_the_pay(net, drivers)
-    relaxed = replace(net, drivers=drivers, stops=net.stops.copy(), bound_stops=net.bound_stops.copy())
+    relaxed = replace(with_shortcuts(net), drivers=drivers, bound_stops=net.bound_stops.copy())
     late = real["late_allowed"] > 0
     drivers["obeys_bound_windows"] = ~(late & drivers["duration_matters"]) & _lateness_is_least(net, relaxed)
     keepers = net.loads["keeper"][net.stops["load"]]
@@ -143,13 +144,6 @@ def relax(net: Network, *, keep_exact: bool = True, roughly: bool = False) -> Ne
     for driver in np.flatnonzero(real["reserved"] > 1).tolist():
         order_reserved(relaxed, driver, by_cost=True)
     return relaxed
-
-
-def _is_no_shortcut(net: Network, place: int) -> bool:
-    """Whether no leg is shorter or quicker by way of this place."""
-    row = net.locations["matrix_row"][place]
-    tables = net.distances, net.seconds.astype(np.int64)
-    return all((table <= table[:, row, None] + table[row] + 1e-9).all() for table in tables)
 
 
 def can_prove(net: Network, drivers: Array) -> bool:
@@ -162,5 +156,4 @@ def can_prove(net: Network, drivers: Array) -> bool:
         return False
     if records["reserved"].max(initial=0) > (1 if len(net.visit_limits) else MOST_RESERVED_ORDERED):
         return False
-    places = np.unique(net.time_off["place"]) if net.distances.size else []
-    return all(_is_no_shortcut(net, place) for place in places if place != NONE)
+    return can_take_shortcuts(net)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from datetime import UTC, datetime
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from haulplan.model import Route
+from haulplan.model.plan import OFF_DUTY_TYPES
 from haulplan.native.jit import Array
 from haulplan.network.compile import Compiled
 from haulplan.network.records import DELIVERY, NEVER, NONE
@@ -23,7 +25,6 @@ class _Gaps:
     def __init__(self, compiled: Compiled, driver: Any) -> None:
         self._driver, self._locations = driver, compiled.problem.locations
         self._time_off = compiled.net.time_off[driver["first_off"] : driver["end_off"]].tolist()
-        self._half_taken = bool(driver["own"]["half_length"])
 
     def named(self, start: int, end: int, driven: bool, place: int) -> Iterator[tuple[str, int, dict[str, Any]]]:
         """Each activity's type, its end and its fields. `place` is where the last leg leads."""
@@ -34,11 +35,7 @@ class _Gaps:
                 fields |= {"time_off": True} | (
                     {"location": self._locations[where].id} if where == place != NONE else {}
                 )
-        if driver["splits"] and length >= driver["split_part"]:
-            if length >= driver["split_berth"] and (length < driver["rest"] or self._half_taken):
-                fields["berth"] = True
-            self._half_taken = length < driver["rest"]
-        if length >= min(driver["rest"], driver["restart"]) or "berth" in fields:
+        if length >= min(driver["rest"], driver["restart"], driver["split_berth"] if driver["splits"] else NEVER):
             yield "rest", end, fields
         elif not fields and (length >= driver["work_pause"] or (driven and length >= driver["break_part"])):
             breaks_until = min(end, start + int(min(driver["break_length"], 3 * driver["work_pause"])))
@@ -47,6 +44,19 @@ class _Gaps:
                 yield "wait", end, {}
         else:
             yield "wait", end, fields
+
+
+def _mark_the_berth(driver: Any, activities: list[dict[str, Any]], begin: int) -> None:
+    """Mark each period off duty that may be the long one of a pair. The first of the pair may lie before the route."""
+    before = begin - driver["ready"] + driver["off"]
+    half_taken = driver["own"]["half_length"] > 0 or driver["split_part"] <= before < driver["rest"]
+    for off_duty, group in groupby(activities, lambda each: each["type"] in OFF_DUTY_TYPES):
+        period = list(group)
+        length = (period[-1]["end"] - period[0]["start"]).total_seconds()
+        if off_duty and length >= driver["split_part"]:
+            for each in period if length >= driver["split_berth"] and (length < driver["rest"] or half_taken) else ():
+                each["berth"] = True
+            half_taken = length < driver["rest"]
 
 
 def _stop_fields(compiled: Compiled, index: int, start: int, late: int, slack: int) -> dict[str, Any]:
@@ -148,5 +158,7 @@ def timetable(compiled: Compiled, index: int, stops: Array) -> Route | None:
         add(*off_duty)
     if not activities:  # a driver who must be used, with nowhere to go
         add("wait", now, {})
+    if driver["splits"]:
+        _mark_the_berth(driver, activities, begin)
     document = {"driver": problem.drivers[index].id, "cost": round(cost, 4), "activities": activities}
     return Route.model_validate(document)

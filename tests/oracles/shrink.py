@@ -33,6 +33,6 @@ def _without(document, path):
         for step in path[:-1]:
             part = part[step]
         del part[path[-1]]
-    except LookupError:  # its parent has gone already
+    except (LookupError, TypeError):  # its parent has gone already
         return None
     return document

@@ -87,7 +87,7 @@ def start_route(driver: Record, label: Record) -> None:
     # A longer pause before the route could become a first piece of a split break, and change what later pauses do.
     if driver.break_part < driver.break_length and own.break_left < driver.break_after:
         label.begin_slack = 0
-    if driver.intricate and own.inspection_left < driver.pre_trip:  # or a rest, after which an inspection is owed
+    if driver.own.inspection_left < driver.pre_trip and own.off < driver.rest:  # or a rest, which owes an inspection
         label.begin_slack = min(label.begin_slack, driver.rest - 1 - own.off)
 
 

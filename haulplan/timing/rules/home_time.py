@@ -42,13 +42,14 @@ def _comes_first(net: Network, move: Record, driver: Record, label: Record, span
 
 
 @helper
-def _changes_the_trip(move: Record, driver: Record, place: int) -> bool:
+def _changes_the_trip(net: Network, move: Record, driver: Record, place: int) -> bool:
     """Whether going by a place with the load aboard would change what was reckoned from the stops alone."""
     if move.aboard == 0 or (place == move.leg_from) | (place == move.place):
         return False
     by_stops = driver.per_stop > 0 or (driver.max_trip_stops < NEVER and not move.excused)
     by_distance = driver.max_trip_distance < math.inf and not move.excused
-    return bool(driver.tariff != NONE or by_distance or (by_stops and move.origin == move.place))
+    by_distance |= driver.tariff != NONE and net.distance_measure != NONE
+    return bool(by_distance or (by_stops and move.origin == move.place))
 
 
 @helper
@@ -69,7 +70,7 @@ def go_by_time_off(net: Network, desk: Desk, driver: Record, label: Record) -> b
         ends_there = move.stop == FINISH and driver.home == NONE and span.opens < driver.until
         if not ends_there and not _comes_first(net, move, driver, label, span):
             break
-        if _changes_the_trip(move, driver, span.place):
+        if _changes_the_trip(net, move, driver, span.place):
             move.incomplete = True
             return False
         _head_for(net, move, origin, span.place)

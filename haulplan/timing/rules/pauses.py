@@ -94,6 +94,9 @@ def _rest_length(driver: Record, label: Record, move: Record, to_drive: int) -> 
         room = min(driver.max_driving - own.half_driven, own.half_end + driver.max_shift - label.time + own.off)
         if room > 0 and (choose(label, 2) == 0) == (room >= to_drive):
             return period
+    long_rest_is_near = driver.intricate and own.long_rest_left < min(driver.max_driving, driver.long_rest_after)
+    if long_rest_is_near and (choose(label, 2) == 0) == (own.long_rest_left < to_drive):
+        return int(max(driver.long_rest, driver.rest) - own.off)
     # Of several rests on one leg, the last is the best to make a restart, if the cycle lasts that long.
     runs_out = own.cycle_left < min(to_drive, driver.max_driving)
     may_restart = (runs_out or to_drive <= driver.max_driving) and _restart_may_pay(driver, label, move)
@@ -153,6 +156,8 @@ def _pause_for_wait(net: Network, move: Record, driver: Record, label: Record, w
         period, second = max(driver.split_part - own.off, min(wait, rest - 1)), second_period(driver, label)
     elif driver.intricate and driver.work_pause < NEVER and own.worked > 0:
         period = min(max(driver.work_pause - own.released, wait), 3 * driver.work_pause)
+    elif driver.intricate and own.long_rest_left < min(driver.long_rest_after, driver.until - label.time):
+        period = driver.long_rest - own.off
     # A rest that fits in the wait is better than any shorter pause, unless the wait is paid and could be absorbed.
     free = not move.minds_duration or label.begin_slack == 0 or not label.started
     least = restart if free and restart <= wait else rest if free and rest <= wait else 0

@@ -2,10 +2,12 @@
 
 from haulplan.native.jit import Record, helper
 from haulplan.network.records import NEVER, PICKUP, Network
-from haulplan.timing.labels import FULL, Desk
+from haulplan.network.travel import next_ban
+from haulplan.timing.labels import FULL, INSPECTION, Desk
 from haulplan.timing.rules.choices import choose
-from haulplan.timing.rules.clocks import be_on_duty, limit_slack
-from haulplan.timing.rules.pauses import clear_for_work, wait_until
+from haulplan.timing.rules.clocks import be_on_duty, idle, limit_slack
+from haulplan.timing.rules.pauses import clear_for_work, wait_until, work
+from haulplan.timing.rules.time_off import is_anywhere
 
 
 @helper
@@ -29,7 +31,10 @@ def _later_window_may_pay(move: Record, driver: Record, label: Record, stop: Rec
 
 @helper
 def _not_before(net: Network, move: Record, driver: Record, label: Record, stop: Record) -> int:
-    """A load that may be under way only so long is picked up for one of its delivery's windows."""
+    """A load that may be under way only so long is picked up for one of its delivery's windows.
+
+    It may also be picked up after a ban or some time off that it would otherwise have to sit through.
+    """
     earliest = max(move.not_before, stop.hold if driver.obeys_holds else 0)
     if _minds_transit(net, driver, stop) and stop.kind == PICKUP:
         load = net.loads[stop.load]
@@ -41,6 +46,17 @@ def _not_before(net: Network, move: Record, driver: Record, label: Record, stop:
                 if not missed and choose(label, 2) == 0:
                     break
                 earliest = start
+        now = max(earliest, label.time, stop.opens)
+        opens, closes = next_ban(net, stop.place, net.stops[load.first_drop].place, now + stop.service)
+        closes -= stop.service
+        for index in range(label.span, driver.end_off):
+            span = net.time_off[index]
+            if span.opens >= opens or not is_anywhere(net, driver, index):
+                break
+            if span.closes > now:
+                opens, closes = span.opens, span.closes
+        if opens < now + load.max_transit and now < closes <= min(stop.closes, NEVER // 2) and choose(label, 2):
+            earliest = closes
     return int(earliest)
 
 
@@ -65,6 +81,20 @@ def _transit_slack(net: Network, desk: Desk, label: Record, stop: Record, start:
 
 
 @helper
+def _wait_for_window(net: Network, desk: Desk, driver: Record, label: Record, opens: int, service: int) -> bool:
+    """An inspection that will be owed after the stop may be made at the end of the wait, where it delays nothing."""
+    own, early = label.own, 0
+    if 0 < driver.pre_trip <= opens - label.time:
+        owed = driver.pre_trip if opens - driver.pre_trip - label.time + own.off >= driver.rest else own.inspection_left
+        early = owed if owed > 0 and choose(label, 2) else 0
+    if not wait_until(net, desk, driver, label, opens - early, service):
+        return False
+    return early == 0 or (
+        work(net, desk, driver, label, INSPECTION, own.inspection_left) and idle(net, desk, driver, label, opens)
+    )
+
+
+@helper
 def _reach_window(net: Network, desk: Desk, driver: Record, label: Record, stop: Record) -> int:
     """Wait until the work may start. Returns when its window closes; -1 if none can be made."""
     move, held = desk.move[0], stop.bound or stop.reserved
@@ -79,7 +109,7 @@ def _reach_window(net: Network, desk: Desk, driver: Record, label: Record, stop:
         if not last and _later_window_may_pay(move, driver, label, stop, closes, net.windows[index + 1].opens):  # noqa: SIM102
             if choose(label, 2):
                 continue
-        if (label.time < opens or may_rest) and not wait_until(net, desk, driver, label, opens, stop.service):
+        if (label.time < opens or may_rest) and not _wait_for_window(net, desk, driver, label, opens, stop.service):
             break
         if not clear_for_work(net, desk, driver, label, stop.service):
             break
