@@ -5,6 +5,7 @@ where it left off, and the report covers every seed of the range that the log ho
 """
 
 import argparse
+import faulthandler
 import json
 import os
 import sys
@@ -19,6 +20,7 @@ from tests.oracles.problems import draw
 from tests.oracles.shrink import shrunk
 
 _SHOWN = (*FAULTS, "not optimal", "refused", "oracle slip", "oracle beaten")
+_HUNG_SECONDS = 900  # on one seed, which is then the one after the log's last. The first also compiles the kernels
 
 
 def options():
@@ -64,6 +66,7 @@ def main():
     lines = asked.log.read_text().splitlines() if asked.log and asked.log.exists() else []
     results = {result["seed"]: result for result in map(json.loads, lines)}
     for seed in (seed for seed in seeds if seed not in results):
+        faulthandler.dump_traceback_later(_HUNG_SECONDS, exit=True)
         document, features = draw(seed, asked.only, asked.without)
         found = {each.kind: each for each in findings(document, seed=seed)}
         results[seed] = {"seed": seed, "features": features, "found": list(found)}
@@ -75,6 +78,7 @@ def main():
         if asked.log:
             with asked.log.open("a") as log:
                 print(json.dumps(results[seed]), file=log)
+    faulthandler.cancel_dump_traceback_later()
     return report(results[seed] for seed in seeds)
 
 

@@ -1,40 +1,57 @@
-"""The advisor's verdicts and the reasons for unassigned loads, against brute force."""
+"""The advisor against the exhaustive search and the checker. Set ORACLE_SEEDS to try more problems."""
 
 import os
 
 import pytest
 
-from haulplan import InvalidProblem, solve
+from haulplan import InvalidProblem, Problem, solve
 from haulplan.advice import Advisor
-from tests.oracles.brute_force import Routes, best_rank
-from tests.oracles.tiny import tiny_problem
+from haulplan.check.atlas import Atlas
+from haulplan.check.replay import replay
+from tests.oracles.exhaustive import Exhaustive
+from tests.oracles.problems import draw
 
-SEEDS = int(os.environ.get("ORACLE_SEEDS", "10"))
+SEEDS = range(int(os.environ.get("ORACLE_SEEDS", "60")))
 
 
-@pytest.mark.parametrize("features", ["stops limits", "batches hourly", "commitments limits", "hours"])
-def test_says_impossible_only_when_it_is_and_never_promises_better_than_the_optimum(features):
-    for seed in range(SEEDS):
-        problem = tiny_problem(seed, features.split(), loads=3, drivers=2)
-        if (best := best_rank(problem)) is None:
-            with pytest.raises(InvalidProblem):
-                solve(problem, time_limit=0)
+def advised(seeds):
+    for seed in seeds:
+        given = Problem.parse(draw(seed)[0])
+        try:
+            plan = solve(given, time_limit=0)
+        except InvalidProblem:
             continue
-        plan = solve(problem, time_limit=0)
-        advisor, summary = Advisor(problem, plan), plan.summary
-        orders = {driver.id: Routes(problem, driver).timed for driver in problem.drivers}
+        yield seed, given, plan, Advisor(given, plan)
 
-        options = [option for load in problem.loads for option in advisor.best_drivers(load.id)]
-        options += [option for driver in problem.drivers for option in advisor.best_loads(driver.id)]
-        for option in options:
-            assert tuple(option.loads) in orders[option.driver], f"seed {seed}"
-            rank = summary.uncovered + option.uncovered_change, summary.cost + option.cost_change + 0.01
-            assert rank >= best[1:], f"seed {seed}"
+
+def test_every_pairing_is_a_legal_route_or_has_an_obstacle():
+    for seed, given, _, advisor in advised(SEEDS):
+        problem = given.expanded()
+        atlas = Atlas(problem)
         for driver in problem.drivers:
-            least_late = min((late for late, _, _ in orders[driver.id].values()), default=0)
-            for load in (load for load in problem.loads if load.id not in driver.bound):
-                alone = orders[driver.id].get((*driver.bound, load.id), (None,))[0] == least_late
-                assert advisor.what_if(driver.id, [load.id]).legal == alone, f"seed {seed}"
-                assert advisor.why_not(driver.id, load.id).possible >= alone, f"seed {seed}"
-                hopeless = [each.load for each in plan.unassigned if each.reason.startswith("No truck can")]
-                assert not (alone and load.id in hopeless), f"seed {seed}"
+            offered = {option.load for option in advisor.best_loads(driver.id)}
+            for load in problem.loads:
+                tried, answer = advisor.what_if(driver.id, [load.id]), advisor.why_not(driver.id, load.id)
+                assert tried.legal != bool(tried.obstacles) and answer.possible != bool(answer.obstacles), seed
+                assert answer.possible or not (tried.legal or load.id in offered), seed
+                assert answer.possible == (driver.id in {each.driver for each in advisor.best_drivers(load.id)}), seed
+                if tried.legal:
+                    assert load.id in tried.route.load_ids and replay(atlas, tried.route).violations == [], seed
+
+
+@pytest.mark.parametrize(
+    "features",
+    ["windows,limits,via,revenue", "batches,hourly,revenue_share", "reserved,preferred,avoids", "us_70_8,commitments"],
+)
+def test_says_impossible_only_when_it_is_and_never_promises_better_than_the_optimum(features):
+    for seed in SEEDS[: len(SEEDS) // 8]:
+        problem = Problem.parse(draw(seed, [*features.split(","), "metric"])[0])
+        oracle, plan = Exhaustive(problem), solve(problem, time_limit=0)
+        advisor, summary, best = Advisor(problem, plan), plan.summary, oracle.best()[0]
+        for option in (option for load in problem.loads for option in advisor.best_drivers(load.id)):
+            total = summary.cost + summary.lost_revenue + option.cost_change + option.lost_revenue_change
+            assert (summary.uncovered + option.uncovered_change, total + 0.01) >= (*best.uncovered, best.total), seed
+        for routes in (routes for routes in oracle.routes if not routes.driver.held):
+            for load in problem.loads:
+                legal = ((load.id,), ()) in routes.orders and routes.best(((load.id,), ()))
+                assert advisor.what_if(routes.driver.id, [load.id]).legal == bool(legal), seed
