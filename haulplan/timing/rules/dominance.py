@@ -39,6 +39,10 @@ def dominates(driver: Record, one: Record, other: Record, minds_duration: bool) 
             return False
         if mine.day_ends == theirs.day_ends and mine.day_drive_left < theirs.day_drive_left:
             return False
+        if lead < driver.long_rest < NEVER and mine.long_rest_left < min(
+            theirs.long_rest_left, driver.until - one.time
+        ):
+            return False
     rested = lead >= driver.rest and (mine.cycle_left >= theirs.cycle_left or lead >= driver.restart)
     if minds_duration:
         if one.end_timed != other.end_timed or one.timed < other.timed or one.trip_start < other.trip_start:
