@@ -95,7 +95,7 @@ def test_priority_decides_what_stays_unassigned():
     assert order(judged(on_the_line(jobs, {"capacity": [2]}))) == [[4]]
 
 
-@pytest.mark.parametrize(("highest", "served"), [(50, [3, 4]), (81, [1])])
+@pytest.mark.parametrize(("highest", "served"), [(50, [3, 4]), (85, [1])])
 def test_the_sum_of_priorities_decides_and_not_the_highest(highest, served):
     jobs = [job(1, delivery=[2], priority=highest), *(job(id, delivery=[1], priority=40) for id in (3, 4))]
     assert sorted(*order(judged(on_the_line([*jobs, job(2, delivery=[1])], {"capacity": [2]})))) == served

@@ -1,6 +1,5 @@
 """Jobs and shipments as shared loads."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +9,8 @@ from haulplan.intake.vroom.request import Job, Request, Shipment, Task, TaskKind
 from haulplan.model.fields import MAX_AMOUNT
 
 MOST_CHOICES = 100  # of a pickup's locations
-_TASKS_A_PRIORITY = 20  # so many more tasks served make up for the least step in the sum of priorities
+# What the highest priority is worth, in tasks. The planner takes a price of over 300 dear routes as a mere token.
+_HIGHEST_WORTH = 100
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,8 @@ def penalties(request: Request, dearest_task: float) -> list[float] | None:
     """
     if len({each.priority for each in request.work} - {0}) < 2:
         return None
-    step = math.gcd(*(each.priority for each in request.work))
-    weights = [len(tasks_of(each)) * (1 + _TASKS_A_PRIORITY * each.priority // step) for each in request.work]
+    worth = _HIGHEST_WORTH / max(each.priority for each in request.work)
+    weights = [len(tasks_of(each)) * (1 + worth * each.priority) for each in request.work]
     unit = min(dearest_task, MAX_AMOUNT / max(weights))
     return [unit * weight for weight in weights]
 
