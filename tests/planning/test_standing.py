@@ -108,7 +108,7 @@ def test_recaps_and_a_co_driver_are_kept_up_from_reports(fleet):
 
 def test_a_check_call_may_name_a_town(fleet):
     scene = Scene(fleet, [driver()], travel={})
-    say(scene, 1, place="Peoria, IL")
+    assert say(scene, 1, place="peoria il")["truck"]["position"]["place"] == "Peoria, IL"
     assert (standing(scene)["lat"], standing(scene)["lon"]) == pytest.approx((40.7, -89.6), abs=0.15)
 
 
@@ -318,6 +318,7 @@ def test_a_load_s_excluded_drivers_follow_their_shifts_and_trucks(fleet):
 def test_a_driver_who_is_late_for_the_weekend_goes_home_and_takes_no_more_loads(fleet):
     weekend = [{"from": at(9), "to": at(60), "location": "A"}]
     scene = delivered_far_from_home(fleet, time_off=weekend)
+    say(scene, 10, location="D")
     ok(scene.api.patch("/v1/drivers/D1", json={"available_until": None}))
     assert [(each["to"], each["end"]) for each in scene.plan()["routes"][0]["activities"]] == [("A", at(15))]
     assert [each["minutes"] for each in flags(scene, "late_home")] == [6 * 60]

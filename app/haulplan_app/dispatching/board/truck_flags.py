@@ -13,11 +13,11 @@ from haulplan_app.fleet.records.trucks import OutOfService
 from haulplan_app.planning.snapshot.building import Snapshot
 from haulplan_app.planning.snapshot.standing import AtDock, Standing
 from haulplan_app.planning.tracking.logbook import MINUTE
+from haulplan_app.planning.tracking.positions import SILENCE
 from haulplan_app.plumbing.caching import PerFleet
 
 Records = tuple[dict[str, Driver], dict[str, Load]]  # of the problem, by id
 
-SILENCE = timedelta(hours=2)
 LEAST_TO_SPARE = timedelta(minutes=15)  # a stop is at risk with less than this, or than half of its buffer
 
 

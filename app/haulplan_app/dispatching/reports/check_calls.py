@@ -58,7 +58,7 @@ def report_driver(
 
 
 def _position(subject: Subject, report: DriverReport, notes: list[str]) -> Position | None:
-    lat, lon, ledger = report.lat, report.lon, subject.ledger
+    lat, lon, name, ledger = report.lat, report.lon, None, subject.ledger
     if report.location is not None and ledger.locations.get(report.location) is None:
         raise invalid_field(f"there is no location {report.location!r}", "location")
     if report.place is not None:
@@ -66,7 +66,7 @@ def _position(subject: Subject, report: DriverReport, notes: list[str]) -> Posit
             town = find_place(report.place)
         except PlaceError as error:
             raise invalid_field(f"{report.place!r} {error}", "place") from None
-        lat, lon = town.lat, town.lon
+        lat, lon, name = town.lat, town.lon, town.name
         notes += [f"{town.remark}."] if town.remark else []
     needs_a_nearest = lat is not None and not subject.terms.model.travel.by_great_circle
     if needs_a_nearest and not any(ledger.locations.where("body ? 'lat' LIMIT 1")):
@@ -74,7 +74,7 @@ def _position(subject: Subject, report: DriverReport, notes: list[str]) -> Posit
         raise invalid_field(cause, "place" if report.place else "lat")
     if not report.has_position:
         return None
-    return Position(at=report.at, since=report.at, location=report.location, lat=lat, lon=lon)
+    return Position(at=report.at, since=report.at, location=report.location, lat=lat, lon=lon, place=name)
 
 
 def _readings(subject: Subject, report: DriverReport, notes: list[str]) -> list[Reading]:

@@ -53,7 +53,7 @@ class DriverReport(Report):
     lat: float | None = Field(None, strict=True, examples=[41.52])
     lon: float | None = Field(None, strict=True, examples=[-88.08])
     location: Name | None = Field(None, description="A location's id, in place of coordinates.")
-    place: Name | None = Field(None, description="A US town or ZIP code, in place of either.", examples=["Elko, NV"])
+    place: Name | None = Field(None, description="A town or postcode, in place of either.", examples=["Elko, NV"])
     clocks: ShownClocks | None = None
     recap: Recaps | None = Field(None, description="Time that comes back to the cycle. It is kept up from then on.")
     co_driver_clocks: ShownClocks | None = Field(None, description="Those of a team's second driver.")

@@ -8,7 +8,7 @@ from haulplan_app.fleet.records import holding
 from haulplan_app.fleet.records.ledger import DriverEntry, Ledger
 from haulplan_app.fleet.records.trucks import Position, Truck
 from haulplan_app.fleet.terms import Terms, terms_of
-from haulplan_app.planning.tracking import passing, positions
+from haulplan_app.planning.tracking import homing, passing, positions
 from haulplan_app.planning.tracking.logbook import Logbook, shifts_of
 from haulplan_app.planning.tracking.passing import Carried, Sighting
 from haulplan_app.plumbing.errors import ApiError, invalid_field
@@ -62,6 +62,7 @@ class Subject:
         return [found] if (found := positions.jump(self.book, self.terms, self.locate, position)) else []
 
     def place(self, position: Position, stopped_at: datetime, *, is_stop: bool = False) -> None:
+        homing.go_home(self.book, self.terms, self.locate, position.at, once_over=True)
         positions.end_tour_at_home(self.book, self.locate, position.at)
         last, start = self.truck.position, self.book.shift.start
         before = Sighting(

@@ -55,6 +55,7 @@ class Position(Answer):
     location: str | None = None
     lat: float | None = None
     lon: float | None = None
+    place: str | None = Field(None, description="The town, if it was reported by name.")
 
 
 class Clocks(Body):

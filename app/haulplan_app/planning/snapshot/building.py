@@ -190,7 +190,7 @@ class Mirror:
 
 def _is_yet_to_begin(stood: _Stood, start: datetime) -> bool:
     """Whether a driver is not available by the old start or the new one, so that the time between changes nothing."""
-    return all(book.shift.available_from >= max(start, stood.start) and not book.truck.duties for book in stood.books)
+    return all(book.shift.available_from >= max(start, stood.start) and not book.truck.heard_at for book in stood.books)
 
 
 _mirrors = PerFleet(Mirror)

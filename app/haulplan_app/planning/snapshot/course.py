@@ -8,7 +8,9 @@ from typing import NamedTuple
 from haulplan.model import Load
 from haulplan_app.fleet.records.ledger import LoadEntry
 from haulplan_app.fleet.records.state import Call, Unit
+from haulplan_app.fleet.records.trucks import Position
 from haulplan_app.planning.snapshot.places import Places, Spot
+from haulplan_app.planning.tracking import homing
 from haulplan_app.planning.tracking.logbook import MINUTE, Logbook
 from haulplan_app.planning.tracking.positions import count_stop
 
@@ -41,12 +43,15 @@ class Course:
     has_moved: bool = False  # by an estimate
 
     @classmethod
-    def of(cls, stored: Logbook, loads: Mapping[str, LoadEntry], places: Places) -> "Course":
-        book, truck, held = stored.copy(), stored.truck, {}
+    def of(cls, stored: Logbook, at: datetime, loads: Mapping[str, LoadEntry], places: Places) -> "Course":
+        book, held = stored.copy(), {}
+        truck = book.truck
+        # From when it has work, the truck follows that work's timetable, time off included.
+        went_home = homing.go_home(book, places.terms, places.locate, book.placed_at() or at, once_over=False)
         for job in truck.work:
             entry = loads[job.load]
             held[job.unit] = Held(entry.record, next(unit for unit in entry.state.units if unit.name == job.unit))
-        course = cls(book, held, Spot(places.known[book.shift.start]))
+        course = cls(book, held, Spot(places.known[book.shift.start]), has_moved=went_home)
         origin = truck.leg.origin if truck.leg else None
         for job in [*book.truck.work]:
             while job.passed and (each := held.get(job.unit)) and each.unit.stops_done < job.passed.stops:
@@ -58,6 +63,19 @@ class Course:
             destination = course.next_place() or book.shift.end
             course.spot = places.spot(truck.position, origin, destination, moving=truck.is_at_the_wheel) or course.spot
         return course
+
+    def go_home(self, places: Places, now: datetime) -> None:
+        """After the last of its stops, if those were only assumed."""
+        truck, here = self.book.truck, self.spot.location
+        if self.held or not self.assumed or not self.book.shift.time_off:
+            return
+        reported, made_at = truck.position, self.assumed[-1].at
+        if reported is None or reported.at < made_at:
+            truck.position = Position(at=made_at, since=made_at, location=here.id)
+        if homing.go_home(self.book, places.terms, places.locate, now, once_over=False) and truck.position:
+            self.spot, self.has_moved = Spot(places.locate(truck.position.location or here.id)), True
+        else:
+            truck.position = reported
 
     def copy(self) -> "Course":
         return Course(self.book.copy(), dict(self.held), self.spot, [*self.assumed], self.has_moved)

@@ -85,9 +85,10 @@ class Roll:
                 raise _NotYetTimed
             return timetables[book.truck.name, at]
 
-        course = Course.of(book, self.loads, self.places)
+        course = Course.of(book, self.start, self.loads, self.places)
         if course.held:
             reckon(course, self.start, self.places, self.learned, timetable)
+        course.go_home(self.places, self.start)
         return standing_of(book, course, self.places, self.learned, self.start, buffered=self.buffered)
 
     def _timed(self, standings: list[Standing]) -> dict[str, Route]:

@@ -15,6 +15,7 @@ DRIFT_MILES = 0.2  # a parked truck's position wanders by less than this
 NEARBY_MILES = 25  # a place that was found by its town may lie this far from its door
 MOST_DETOUR = 1.3  # times a leg as the crow flies: a truck further out of its way is not on it
 FASTEST_MPH = 90
+SILENCE = timedelta(hours=2)  # with no position for longer, a truck is silent
 DOUBT_LASTS = timedelta(hours=2)
 _NOWHERE = Location(id="@")  # copying a record is many times quicker than making one
 
