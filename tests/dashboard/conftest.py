@@ -23,10 +23,9 @@ def chromium(assets, unavailable):
         browser.close()
 
 
-@pytest.fixture
-def page(chromium, stack):
+def fresh_page(chromium, **device):
     """A fresh browser profile. Whatever the test does, no script may fail and nothing may come from elsewhere."""
-    context = chromium.new_context(viewport={"width": 1440, "height": 900}, locale="en-US", timezone_id="Asia/Tokyo")
+    context = chromium.new_context(locale="en-US", timezone_id="Asia/Tokyo", **device)
     context.set_default_timeout(PATIENCE_MS)
     page, faults = context.new_page(), []
     page.on("pageerror", lambda error: faults.append(error.stack))
@@ -36,6 +35,16 @@ def page(chromium, stack):
     yield page
     context.close()
     assert not faults
+
+
+@pytest.fixture
+def page(chromium, stack):
+    yield from fresh_page(chromium, viewport={"width": 1440, "height": 900})
+
+
+@pytest.fixture
+def phone(chromium, stack):
+    yield from fresh_page(chromium, viewport={"width": 390, "height": 780}, is_mobile=True, has_touch=True)
 
 
 @pytest.fixture

@@ -88,3 +88,26 @@ def stored(fleet, id):
 
 def holder(fleet, id):
     return next((unit["driver"] for unit in stored(fleet, id)["units"]), None)
+
+
+def choose(page, item):
+    """Press an item of the selection's menu."""
+    details(page).get_by_role("button", name="More for this").click()
+    press(details(page), item)
+
+
+def fill(scope, values):
+    for label, value in values.items():
+        scope.get_by_label(label).fill(value)
+
+
+def report(page, event, at=None):
+    """Report the selection's next stop."""
+    press(details(page).get_by_label("Next stop"), event)
+    if at:
+        dialog(page).get_by_label("Local time").fill(at)
+    confirm(page, "Record")
+
+
+def set_clock(fleet, at):
+    fleet.api.patch("/v1/settings", json={"clock": {"at": at}}).raise_for_status()

@@ -6,7 +6,20 @@ from datetime import UTC, datetime
 from playwright.sync_api import expect
 
 from haulplan.samples import generate
-from tests.dashboard.small_fleet import caught_up, confirm, details, dialog, figure, holder, listed, press, stored
+from tests.dashboard.small_fleet import (
+    caught_up,
+    choose,
+    confirm,
+    details,
+    dialog,
+    figure,
+    holder,
+    listed,
+    press,
+    report,
+    set_clock,
+    stored,
+)
 
 
 def test_accepts_a_tour_hauls_a_load_and_releases_the_next(page, sign_in, small_fleet):
@@ -17,8 +30,8 @@ def test_accepts_a_tour_hauls_a_load_and_releases_the_next(page, sign_in, small_
     assert [holder(small_fleet, id) for id in ("L1", "L2", "L3")] == ["T1", "T1", None]
 
     press(details(page).get_by_label("Itinerary").get_by_role("listitem").first, "L1")
-    press(details(page), "Mark picked up")
-    expect(details(page).get_by_role("button", name="Mark delivered")).to_be_visible()
+    report(page, "Departed")
+    expect(details(page).get_by_label("Next stop")).to_contain_text("Next: delivery")
     assert stored(small_fleet, "L1")["status"] == "picked_up"
 
     listed(page, "Loads").filter(has_text="L2").click()
@@ -114,9 +127,9 @@ def test_quotes_adds_edits_and_cancels_a_load(page, sign_in, small_fleet):
     edited = stored(small_fleet, "N/5")
     assert edited == added | {"revenue": 950, "revision": edited["revision"]}
 
-    press(details(page), "Cancel load")
+    choose(page, "Cancel load")
     confirm(page, "Cancel the load")
-    expect(details(page)).to_contain_text("Not on the board")
+    expect(details(page)).to_contain_text("Cancelled")
     assert stored(small_fleet, "N/5")["status"] == "cancelled"
 
 
@@ -124,13 +137,10 @@ def test_an_empty_fleet_is_typed_in_and_a_driver_edited_and_removed(page, sign_i
     def driver():
         return live_fleet.api.get("/v1/drivers/T1").json()
 
-    def set_clock(at):
-        live_fleet.api.patch("/v1/settings", json={"clock": {"at": at}}).raise_for_status()
-
     def place(group):
         return dialog(page).get_by_role("group", name=group).get_by_label("Place")
 
-    set_clock("2030-01-14T13:00:00Z")
+    set_clock(live_fleet, "2030-01-14T13:00:00Z")
     sign_in(live_fleet, "dispatch")
     press(page, "Type in a driver")
     dialog(page).get_by_label("Driver id").fill("T1")
@@ -152,19 +162,19 @@ def test_an_empty_fleet_is_typed_in_and_a_driver_edited_and_removed(page, sign_i
     confirm(page, "Add load")
     expect(details(page).get_by_label("Recommended for")).to_contain_text("T1")
 
-    set_clock("2030-01-15T13:00:00Z")
+    set_clock(live_fleet, "2030-01-15T13:00:00Z")
     expect(page.get_by_text("The fleet's clock is set by hand")).to_contain_text("Jan 15")
     press(details(page).get_by_label("Recommended for"), "T1")
     press(details(page), "Edit driver")
     place("Start").fill("Boise, ID")
-    dialog(page).get_by_label("Cycle left").fill("7:30")
+    expect(dialog(page).get_by_label("Cycle left")).to_have_count(0)  # a check call sets it from now on
     confirm(page, "Save")
-    # Home stays where it was, and the new clock counts from now.
-    changes = {"start": "Boise, ID", "home": "Reno, NV", "available_from": "2030-01-15T13:00:00Z"}
-    changes |= {"hours": {"rules": "us_70_8", "cycle_left_min": 450}, "revision": driver()["revision"]}
+    # Home stays where it was, and the hour that was typed is now Boise's.
+    changes = {"start": "Boise, ID", "home": "Reno, NV", "available_from": "2030-01-14T05:00:00-07:00"}
+    changes |= {"revision": driver()["revision"]}
     assert driver() == added | changes
 
-    press(details(page), "Remove driver")
+    choose(page, "Remove driver")
     confirm(page, "Remove the driver")
     expect(page.get_by_text("The fleet has no drivers to plan.")).to_be_visible()
 
@@ -188,7 +198,9 @@ def test_a_delay_makes_a_committed_load_late_and_puts_it_first(page, sign_in, sm
     dialog(page).get_by_label("Minutes").fill("600")  # from 05:00 to 15:00; the pickup closes at 14:00
     confirm(page, "Delay")
     expect(listed(page, "Attention").first).to_contain_text("L3Late")
-    expect(details(page).get_by_label("Itinerary")).to_contain_text("1 h late")
+    expect(details(page).get_by_label("Itinerary")).to_contain_text(re.compile(r"1 h( \d+ min)? late"))
+    press(details(page), "End the delay")
+    expect(details(page).get_by_label("Itinerary")).not_to_contain_text("late")
 
 
 def test_runs_a_full_optimization_and_plots_it(page, sign_in, small_fleet):

@@ -103,7 +103,9 @@ def test_search_filters_and_selection_work_from_the_keyboard(page, sign_in, smal
 def test_a_read_key_sees_no_button_that_it_cannot_use(page, sign_in, small_fleet):
     small_fleet.api.post("/v1/loads/L3/accept").raise_for_status()
     sign_in(small_fleet, "read")
-    writes = re.compile("Accept|Add|Remove|Import|Optimize|Edit|Cancel|Delay|Release|Mark|Pick$|Confirm|Change$|clock")
+    writes = re.compile(
+        "Accept|Add|Remove|Import|Optimize|Edit|Cancel|Delay|Release|Arrived|Undo|Broker|Admin|Pick$|Confirm|Change$|clock"
+    )
     for tab, name in [("Drivers", "Truck 1"), ("Loads", "L3"), ("Loads", "L1")]:
         listed(page, tab).filter(has=page.get_by_text(name, exact=True)).click()
         expect(details(page).get_by_role("heading", level=2)).to_have_text(name)

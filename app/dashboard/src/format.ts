@@ -43,6 +43,11 @@ export function money(value: number, options: Intl.NumberFormatOptions = {}): st
   return formatNumber(value, { ...style, minimumFractionDigits: 0, maximumFractionDigits: 0, ...options });
 }
 
+/** To the cent. */
+export function rate(value: number): string {
+  return money(value, { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+}
+
 export function signedMoney(value: number): string {
   return money(value, { signDisplay: "exceptZero" });
 }
@@ -133,4 +138,12 @@ export function fromWall(wall: number, timeZone: string): number {
 
 export function seconds(iso: string): number {
   return Date.parse(iso) / 1000;
+}
+
+export function moment(iso: string | null | undefined): number | null {
+  return iso ? seconds(iso) : null;
+}
+
+export function isoTime(at: number): string {
+  return new Date(at * 1000).toISOString();
 }

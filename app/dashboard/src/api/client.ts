@@ -25,6 +25,11 @@ export class ApiError extends Error {
   }
 }
 
+/** The report seems impossible, and is recorded only if it is sent again as confirmed. */
+export function asksFirst(error: unknown): boolean {
+  return error instanceof ApiError && error.status === 409 && error.message.startsWith("That seems impossible");
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
@@ -32,7 +37,7 @@ export function messageOf(error: unknown): string {
 interface Options {
   method?: string;
   body?: object;
-  query?: Record<string, string | number>;
+  query?: Record<string, string | number | string[]>;
   headers?: Record<string, string>;
   signal?: AbortSignal;
 }
@@ -43,7 +48,9 @@ export function path(parts: TemplateStringsArray, ...ids: string[]): string {
 }
 
 export async function send(route: string, { method, body, query, headers, signal }: Options = {}): Promise<Response> {
-  const search = new URLSearchParams(Object.entries(query ?? {}).map(([name, value]) => [name, String(value)]));
+  const search = new URLSearchParams(
+    Object.entries(query ?? {}).flatMap(([name, value]) => [value].flat().map((each) => [name, String(each)])),
+  );
   const isJson = body != null && !(body instanceof FormData);
   const secret = key.peek();
   let response: Response;
@@ -76,6 +83,11 @@ export async function send(route: string, { method, body, query, headers, signal
 export async function call<Answer>(route: string, options?: Options): Promise<Answer> {
   const response = await send(route, options);
   return (response.status === 204 ? undefined : await response.json()) as Answer;
+}
+
+/** A path that the server gave, as a full address under the page's own prefix. */
+export function address(served: string): string {
+  return new URL(`.${served}`, location.href).href;
 }
 
 export function saveFile(content: Blob, name: string): void {

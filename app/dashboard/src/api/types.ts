@@ -14,7 +14,6 @@ export type StopRecord = Api["Stop"];
 export type UnitRecord = Api["Unit"];
 export type DriverRecord = Api["DriverOut"];
 export type TruckRecord = Api["Truck"];
-export type Clocks = Api["Clocks"];
 export type RouteRecord = Api["BoardRoute"];
 export type PlanRecord = Api["BoardPlan"];
 export type PlanHead = Api["PlanHead"];
@@ -27,5 +26,7 @@ export type WhatIf = Sent<Api["WhatIf"]>;
 export type Quote = Sent<Api["Quote"]>;
 export type ProgressPoint = Api["ProgressPoint"];
 export type Optimization = Api["OptimizationOut"];
+export type Standing = Api["TruckStanding"];
+export type PastLoad = Api["FinishedLoad"];
 
 export type Page<Item> = Omit<Api["Page_EventOut_"], "items"> & { items: Item[] };

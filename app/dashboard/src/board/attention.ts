@@ -16,6 +16,12 @@ export interface Alert {
 
 const BADGES: Record<string, Alert["badge"]> = {
   unplannable: { label: "Cannot be planned", tone: "danger" },
+  stranded: { label: "Stranded", tone: "danger" },
+  at_risk: { label: "At risk", tone: "warning" },
+  detention: { label: "Detention", tone: "warning" },
+  implausible: { label: "Odd position", tone: "warning" },
+  out_of_service: { label: "Out of service", tone: "warning" },
+  webhook: { label: "Webhook off", tone: "warning" },
   late: { label: "Late", tone: "danger" },
   uncovered: { label: "Uncovered", tone: "danger" },
   due_soon: { label: "Pickup due", tone: "warning" },
@@ -28,7 +34,7 @@ const BADGES: Record<string, Alert["badge"]> = {
   connection: { label: "Stale feed", tone: "warning" },
 };
 /** Flags that need not be about anything on the board. */
-const OUTSIDE = ["tender", "connection"];
+const OUTSIDE = ["tender", "connection", "webhook"];
 
 function aboutLoad(load: Load): Pick<Alert, "target" | "title" | "subtitle"> {
   return { target: { kind: "load", id: load.id }, title: load.id, subtitle: laneOf(load) };
@@ -36,7 +42,7 @@ function aboutLoad(load: Load): Pick<Alert, "target" | "title" | "subtitle"> {
 
 function alertOf(board: Board, flag: Flag): Alert[] {
   const common = {
-    key: [flag.kind, flag.load, flag.driver].join("\0"),
+    key: [flag.kind, flag.load, flag.truck ?? flag.driver].join("\0"),
     badge: BADGES[flag.kind] ?? { label: "Check", tone: "warning" },
     reason: flag.message,
     flag,
@@ -49,7 +55,7 @@ function alertOf(board: Board, flag: Flag): Alert[] {
     const reason = (flag.kind === "uncovered" && load?.unassigned?.reason) || flag.message;
     return load ? [{ ...common, ...aboutLoad(load), reason }] : [];
   }
-  const driver = driverNamed(board, flag.driver ?? "");
+  const driver = driverNamed(board, flag.truck ?? flag.driver ?? "");
   if (!driver) return [];
   const subtitle = driver.home ? `${driver.start.name} · home ${driver.home.name}` : driver.start.name;
   return [{ ...common, subtitle, target: { kind: "driver", id: driver.id }, title: driver.name }];

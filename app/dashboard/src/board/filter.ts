@@ -1,5 +1,6 @@
 /** The search and the filters. One result feeds the lists, the map and the timeline. */
 import { type Board, type Driver, isCommitted, type Load } from "./types";
+import { referencesOf } from "./words";
 
 export const VIEWS = {
   all: "All work",
@@ -48,7 +49,7 @@ export function applyFilter(board: Board, filter: Filter): Shown {
   if (!isFiltering(filter)) return all;
   const { view, equipment } = filter;
   const words = fold(filter.text).split(/\s+/).filter(Boolean);
-  const mentions = (...fields: (string | undefined)[]): boolean => {
+  const mentions = (...fields: (string | null | undefined)[]): boolean => {
     const text = words.length ? fold(fields.join(" ")) : "";
     return words.every((word) => text.includes(word));
   };
@@ -59,8 +60,13 @@ export function applyFilter(board: Board, filter: Filter): Shown {
       (!equipment || load.requires.includes(equipment)) &&
       mentions(
         load.id,
-        load.pickup.place.name,
-        load.delivery.place.name,
+        load.record.customer,
+        referencesOf(load.record.references),
+        ...[load.pickup, ...load.via, load.delivery].flatMap(({ place }) => [
+          place.name,
+          place.record?.address,
+          place.record?.phone,
+        ]),
         ...load.tours.flatMap(({ driver }) => [driver.id, driver.name]),
       ),
   );

@@ -1,9 +1,11 @@
 /** Joins the server's records into a board, on which loads, drivers, tours and places point at one another. */
 import type { DriverRecord, LoadRecord, LocationRecord, RouteRecord, StopRecord, TruckRecord } from "../api/types";
-import { fromWall, seconds, zoneOf, zoneOffset } from "../format";
+import { fromWall, moment, seconds, zoneOf, zoneOffset } from "../format";
 import type { Records } from "./records";
 import { makeTour } from "./tours";
 import type { Activity, Board, Driver, Load, Place, Stop } from "./types";
+
+const NO_DETAILS = {};
 
 function placeOf({ id, name, lat, lon, timezone, local_timezone }: LocationRecord): Place {
   return { id, name: name || id, lat: lat ?? null, lon: lon ?? null, timezone: local_timezone ?? timezone ?? null };
@@ -31,17 +33,13 @@ function positionOf(record: LocationRecord, locations: Place[]): Place {
   };
 }
 
-function moment(iso: string | null | undefined): number | null {
-  return iso ? seconds(iso) : null;
-}
-
 class Linker {
   readonly board: Board;
   /** A committed unit of a batch has a name of its own in plans. */
   private readonly loadsByUnit = new Map<string, Load>();
 
   constructor(private readonly records: Records) {
-    const locations = Array.from(records.locations.values(), placeOf);
+    const locations = Array.from(records.locations.values(), (record) => ({ ...placeOf(record), record }));
     const positions = records.plan?.positions.map((record) => positionOf(record, locations)) ?? [];
     this.board = {
       revision: records.revision,
@@ -66,21 +64,24 @@ class Linker {
     return this.board.places.get(id) ?? placeOf({ id });
   }
 
-  private stop({ location, windows = [] }: StopRecord): Stop {
+  private stop({ location, windows = [], late }: StopRecord): Stop {
     return {
       place: this.place(typeof location === "string" ? location : (location[0] ?? "")),
       windows: windows.map(([opens, closes]) => [moment(opens), moment(closes)]),
-      plannedAt: null,
+      late,
+      planned: null,
     };
   }
 
   private addLoad(record: LoadRecord): void {
+    // After a handover, the load is picked up at the relay and owes only the stops that were left.
+    const relay = record.relays?.at(-1);
     const load: Load = {
       record,
       id: record.id,
       status: record.status,
-      pickup: this.stop(record.pickup),
-      via: record.via?.map((stop) => this.stop(stop)) ?? [],
+      pickup: this.stop(relay ? { location: relay.location, windows: [[relay.ready_at, null]] } : record.pickup),
+      via: record.via?.slice(relay ? relay.stops_done - 1 : 0).map((stop) => this.stop(stop)) ?? [],
       delivery: this.stop(record.delivery),
       quantity: record.quantity ?? 1,
       requires: record.requires ?? [],
@@ -136,18 +137,21 @@ class Linker {
   }
 
   private addTour(driver: Driver, route: RouteRecord): void {
-    const activities = route.activities.map(([type, start, end, unit, place, to, distance, lateMin]): Activity => ({
-      type,
-      start,
-      end,
-      unit,
-      load: unit == null ? null : (this.loadsByUnit.get(unit)?.id ?? unit),
-      place: place == null ? null : this.place(place),
-      to: to == null ? null : this.place(to),
-      distance: distance ?? 0,
-      lateMin: lateMin ?? 0,
-      loaded: false,
-    }));
+    const activities = route.activities.map(
+      ([type, start, end, unit, place, to, distance, lateMin], index): Activity => ({
+        type,
+        start,
+        end,
+        unit,
+        load: unit == null ? null : (this.loadsByUnit.get(unit)?.id ?? unit),
+        place: place == null ? null : this.place(place),
+        to: to == null ? null : this.place(to),
+        distance: distance ?? 0,
+        lateMin: lateMin ?? 0,
+        loaded: false,
+        details: route.details?.[index] ?? NO_DETAILS,
+      }),
+    );
     const tour = makeTour(driver, route.cost, activities);
     driver.tours.push(tour);
     this.board.tours.push(tour);
@@ -158,10 +162,10 @@ class Linker {
       load.lateMin = Math.max(load.lateMin, activity.lateMin);
       const stop =
         activity.type === "via"
-          ? load.via.find((each) => each.place === activity.place && each.plannedAt == null)
+          ? load.via.find((each) => each.place === activity.place && each.planned == null)
           : load[activity.type === "pickup" ? "pickup" : "delivery"];
-      if (stop && (stop.plannedAt == null || activity.start < stop.plannedAt)) {
-        stop.plannedAt = activity.start;
+      if (stop && (stop.planned == null || activity.start < stop.planned.start)) {
+        stop.planned = activity;
         stop.place = activity.place ?? stop.place;
       }
     }

@@ -1,4 +1,4 @@
-import { type Activity, type Driver, isHeldBy, isStop, type Tour, type Trip } from "./types";
+import { type Activity, type Driver, holdOf, isStop, type Tour, type Trip } from "./types";
 
 /** Follows a route from its start, marking which activities are loaded and cutting it into trips. */
 export function makeTour(driver: Driver, cost: number, activities: Activity[]): Tour {
@@ -20,13 +20,24 @@ export function makeTour(driver: Driver, cost: number, activities: Activity[]): 
   let aboard = 0;
   let trip: Trip | undefined;
 
-  const take = (load: string, at: number, committed: boolean): void => {
+  const take = (load: string, at: number, hold: ReturnType<typeof holdOf>): void => {
+    const committed = hold === "committed";
     if (!trip || aboard === 0) {
-      trip = { start: at, end, from: tour.endsAt, to: tour.endsAt, loads: [], committed: true, late: false };
+      trip = {
+        start: at,
+        end,
+        from: tour.endsAt,
+        to: tour.endsAt,
+        loads: [],
+        committed: true,
+        reserved: false,
+        late: false,
+      };
       tour.trips.push(trip);
     }
     trip.loads.push(load);
     trip.committed &&= committed;
+    trip.reserved ||= hold === "reserved";
     tour.loads.push(load);
     if (!committed) tour.recommended.push(load);
     aboard += 1;
@@ -35,7 +46,7 @@ export function makeTour(driver: Driver, cost: number, activities: Activity[]): 
   // A load that is delivered without being picked up was aboard at the start.
   const pickedUp = new Set(activities.filter((each) => each.type === "pickup").map((each) => each.unit));
   for (const { type, unit, load } of activities) {
-    if (type === "delivery" && load != null && !pickedUp.has(unit)) take(load, start, true);
+    if (type === "delivery" && load != null && !pickedUp.has(unit)) take(load, start, "committed");
   }
 
   for (const activity of activities) {
@@ -45,7 +56,7 @@ export function makeTour(driver: Driver, cost: number, activities: Activity[]): 
       else tour.emptyDistance += activity.distance;
       tour.endsAt = activity.to ?? tour.endsAt;
     } else if (isStop(activity) && activity.load != null) {
-      if (activity.type === "pickup") take(activity.load, activity.start, isHeldBy(driver, activity.unit));
+      if (activity.type === "pickup") take(activity.load, activity.start, holdOf(driver, activity.unit));
       if (activity.type === "delivery") aboard -= 1;
       if (trip) {
         trip.end = activity.end;

@@ -9,6 +9,8 @@ export interface Place {
   lat: number | null;
   lon: number | null;
   timezone: string | null;
+  /** Missing for a truck's position on the road. */
+  record?: Api["LocationOut"];
 }
 
 export type Unassigned = Required<Pick<Api["Unassigned"], "quantity" | "outcome" | "reason">>;
@@ -16,8 +18,15 @@ export type Unassigned = Required<Pick<Api["Unassigned"], "quantity" | "outcome"
 export interface Stop {
   place: Place;
   windows: readonly Window[];
-  /** When the plan starts the work; for a batch, that of its first unit. */
-  plannedAt: number | null;
+  late?: Api["Late"] | null;
+  /** The work as the plan has it; for a batch, that of its first unit. */
+  planned: Activity | null;
+}
+
+/** How reports name one of a load's stops. */
+export interface StopKey {
+  stop: "pickup" | "via" | "delivery";
+  via?: number;
 }
 
 export interface Load {
@@ -67,6 +76,8 @@ export interface Activity {
   distance: number;
   lateMin: number;
   loaded: boolean;
+  /** Whatever else the plan says of it: slack, priced lateness, time off, who of a team drives. */
+  details: Partial<Api["Activity"]>;
 }
 
 /** From a pickup onto an empty truck until it is empty again. */
@@ -77,6 +88,7 @@ export interface Trip {
   to: Place;
   loads: string[];
   committed: boolean;
+  reserved: boolean;
   late: boolean;
 }
 
@@ -86,7 +98,7 @@ export interface Tour {
   activities: Activity[];
   trips: Trip[];
   loads: string[];
-  /** Those of its loads that nobody has accepted yet, in order. */
+  /** Those of its loads that are not yet accepted, reserved ones included, in order. */
   recommended: string[];
   start: number;
   end: number;
@@ -127,8 +139,18 @@ export function laneOf(load: Load): string {
   return `${load.pickup.place.name} → ${load.delivery.place.name}`;
 }
 
-export function isHeldBy(driver: Driver, unit: string | null): boolean {
-  return driver.truck?.work?.some((job) => job.unit === unit) ?? false;
+export function holdOf(driver: Driver, unit: string | null): "committed" | "reserved" | null {
+  const job = driver.truck?.work.find((each) => each.unit === unit);
+  return job ? (job.reserved ? "reserved" : "committed") : null;
+}
+
+export function isReserved({ status, record }: Load): boolean {
+  return status === "committed" && record.units.some((unit) => unit.reserved);
+}
+
+/** It can still be accepted. */
+export function isOpen(load?: Load): boolean {
+  return load != null && (load.status === "available" || isReserved(load));
 }
 
 /** By its name in plans; the id of a record or a shift stands for the first of its trucks. */

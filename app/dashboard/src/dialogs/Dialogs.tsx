@@ -3,10 +3,11 @@ import { shortcuts } from "../shortcuts";
 import { dialog } from "../state/dialog";
 import { board } from "../state/fleet";
 import { Dialog } from "../ui/Dialog";
+import { CancelDialog } from "./closing";
 import { AddDriverDialog, EditDriverDialog, RemoveDriverDialog } from "./drivers";
 import { AddDialog, EditDialog, QuoteDialog } from "./loads";
 import { OptimizeDialog } from "./OptimizeDialog";
-import { CancelDialog, ClockDialog, DelayDialog, ReleaseDialog } from "./small";
+import { ClockDialog, DelayDialog, ReleaseDialog } from "./small";
 import { TryDialog } from "./TryDialog";
 
 function HelpDialog() {

@@ -1,23 +1,27 @@
 /** A load's form, for adding, editing and quoting. Times are typed as the stop's own wall clock shows them. */
 import type { StopRecord } from "../api/types";
-import type { Load, Stop } from "../board/types";
-import { units, wallTime, zoneOf } from "../format";
+import type { Load } from "../board/types";
+import { seconds, units, wallTime, zoneOf } from "../format";
 import { board } from "../state/fleet";
-import { Field } from "../ui/controls";
+import { Field, Fold } from "../ui/controls";
 import { text } from "../ui/Dialog";
 import { spelling, Suggest } from "../ui/Suggest";
 import { EquipmentField } from "./EquipmentField";
-import { AMOUNT, type Body, equipmentIn, givenIn, oneLine, PLACE_HINT, placeIn, type Values } from "./saving";
+import { loadTerms } from "./loadTerms";
+import { AMOUNT, type Body, equipmentIn, givenIn, PLACE_HINT, placeIn, type Values } from "./saving";
+import { putTerms, type Term, Terms, termValues } from "./terms";
 
 const STOPS = { pickup: "Pickup", delivery: "Delivery" } as const;
 type StopName = keyof typeof STOPS;
 
-function stopValues(name: StopName, stop?: Stop, record?: StopRecord): Values {
-  const wall = (at?: number | null): string => (at == null ? "" : wallTime(at, zoneOf(stop?.place)));
+function stopValues(name: StopName, record?: StopRecord): Values {
+  const { locations, places } = board.value;
+  const place = places.get([record?.location ?? []].flat()[0] ?? "");
+  const wall = (at?: string | null): string => (at ? wallTime(seconds(at), zoneOf(place)) : "");
   return {
-    [`${name}.place`]: stop ? spelling(board.value.locations, stop.place) : "",
-    [`${name}.opens`]: wall(stop?.windows[0]?.[0]),
-    [`${name}.closes`]: wall(stop?.windows[0]?.[1]),
+    [`${name}.place`]: place ? spelling(locations, place) : "",
+    [`${name}.opens`]: wall(record?.windows?.[0]?.[0]),
+    [`${name}.closes`]: wall(record?.windows?.[0]?.[1]),
     [`${name}.minutes`]: String(record ? (record.service_min ?? 0) : 60),
   };
 }
@@ -27,13 +31,12 @@ export function valuesOf(load?: Load): Values {
   const record = load?.record;
   return {
     id: load?.id ?? "",
-    ...stopValues("pickup", load?.pickup, record?.pickup),
-    ...stopValues("delivery", load?.delivery, record?.delivery),
+    ...stopValues("pickup", record?.pickup),
+    ...stopValues("delivery", record?.delivery),
     requires: load?.requires.join(", ") ?? "",
     revenue: String(record?.revenue ?? ""),
     outsource_cost: String(record?.outsource_cost ?? ""),
-    optional: record?.optional ? "on" : "",
-    notes: oneLine(record?.notes),
+    ...termValues(Object.values<Term[]>(loadTerms()).flat(), record, units.timezone),
   };
 }
 
@@ -58,9 +61,7 @@ export function bodyOf(form: FormData, edited?: Load): Body {
   for (const name of ["revenue", "outsource_cost"])
     if (given(name)) body[name] = text(form, name) ? Number(text(form, name)) : null;
   if (given("requires")) body.requires = equipmentIn(form, "requires");
-  if (given("optional")) body.optional = form.has("optional");
-  if (given("notes")) body.notes = text(form, "notes") || null;
-  return body;
+  return putTerms(body, form, Object.values<Term[]>(loadTerms()).flat(), edited?.record, units.timezone);
 }
 
 export function LoadFields({
@@ -73,6 +74,8 @@ export function LoadFields({
   needsId?: boolean;
 }) {
   const input = (name: string) => ({ name, defaultValue: values[name] });
+  const terms = loadTerms();
+  const filled = (some: Term[]): boolean => some.some(({ path }) => values[path]);
   return (
     <>
       <div class="fields">
@@ -87,10 +90,11 @@ export function LoadFields({
           <input {...input("outsource_cost")} {...AMOUNT} />
         </Field>
       </div>
+      <Terms terms={terms.customer} values={values} />
       <div class="stop-fields">
-        {Object.entries(STOPS).map(([name, title]) => (
+        {(Object.keys(STOPS) as StopName[]).map((name) => (
           <fieldset>
-            <legend>{title}</legend>
+            <legend>{STOPS[name]}</legend>
             <div class="stack">
               <Field label="Place">
                 <Suggest
@@ -109,16 +113,18 @@ export function LoadFields({
               <Field label="Minutes at the stop">
                 <input {...input(`${name}.minutes`)} {...AMOUNT} />
               </Field>
+              <Fold title="May be late, at a price" open={filled(terms[name])}>
+                <Terms terms={terms[name]} values={values} narrow />
+              </Fold>
             </div>
           </fieldset>
         ))}
       </div>
-      <div class="row">
-        <input class="grow" {...input("notes")} aria-label="Notes" placeholder="Notes" />
-        <label class="row">
-          <input type="checkbox" name="optional" defaultChecked={values.optional === "on"} /> May be declined
-        </label>
-      </div>
+      <Fold title="Who hauls it, and how soon" open={filled([...terms.drivers, ...terms.urgency])}>
+        <Terms terms={terms.drivers} values={values} />
+        <Terms terms={terms.urgency} values={values} />
+      </Fold>
+      <Terms terms={terms.notes} values={values} />
     </>
   );
 }

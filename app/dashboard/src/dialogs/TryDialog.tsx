@@ -2,17 +2,19 @@
 import { useMemo, useState } from "preact/hooks";
 import { call, path } from "../api/client";
 import type { Explanation, Option, WhatIf } from "../api/types";
-import { type Driver, isHeldBy, laneOf, type Load } from "../board/types";
+import { type Driver, holdOf, laneOf, type Load } from "../board/types";
+import { positionText } from "../board/words";
 import { distance, localTime, plural, seconds, signedMoney } from "../format";
 import { board } from "../state/fleet";
 import { canDispatch } from "../state/session";
-import { driverName, Facts, Field, Notice, Working } from "../ui/controls";
+import { Check, driverName, Facts, Field, Notice, Working } from "../ui/controls";
 import { Dialog } from "../ui/Dialog";
 import { useAnswer, written } from "../ui/requests";
 import { chosen, spelling, Suggest } from "../ui/Suggest";
 
 type Verdict = Pick<WhatIf, "legal" | "message" | "obstacles" | "loads" | "displaced" | "uncovered_change"> & {
   cost_change?: number | null;
+  value_change?: number | null;
   option?: Option;
 };
 type Placement = "best" | "next";
@@ -29,10 +31,10 @@ async function judge(load: string, driver: string, placement: Placement): Promis
 
 /** The loads that must be committed first for this one to keep its place in the tour. */
 function loadsBefore(verdict: Verdict, load: Load, driver: Driver): string[] {
-  return verdict.loads.slice(0, verdict.loads.indexOf(load.id)).filter((id) => !isHeldBy(driver, id));
+  return verdict.loads.slice(0, verdict.loads.indexOf(load.id)).filter((id) => holdOf(driver, id) !== "committed");
 }
 
-function Result({ verdict, load, driver }: { verdict: Verdict; load: Load; driver: Driver }) {
+function Result({ verdict, load, before, driver }: { verdict: Verdict; load: Load; before: string[]; driver: Driver }) {
   const { option, obstacles, displaced, uncovered_change: uncovered } = verdict;
   if (!verdict.legal) {
     return (
@@ -46,7 +48,6 @@ function Result({ verdict, load, driver }: { verdict: Verdict; load: Load; drive
       </Notice>
     );
   }
-  const before = loadsBefore(verdict, load, driver);
   return (
     <>
       <Notice tone={uncovered > 0 ? "warning" : "good"}>
@@ -57,6 +58,7 @@ function Result({ verdict, load, driver }: { verdict: Verdict; load: Load; drive
         <div>
           <span class="verdict">{signedMoney(verdict.cost_change ?? 0)}</span> to the fleet's cost
         </div>
+        {positionText(verdict.value_change)}
       </Notice>
       {option && (
         <Facts
@@ -87,10 +89,12 @@ export function TryDialog({ load, driverId }: { load: Load; driverId?: string })
     return driver ? spelling(drivers, driver) : "";
   });
   const [placement, setPlacement] = useState<Placement>("best");
+  const [reserve, setReserve] = useState(false);
   const driver = chosen(drivers, typed);
   const open = load.status === "available";
   const ask = driver && open ? () => judge(load.id, driver.id, placement) : null;
   const { answer: verdict, error, pending } = useAnswer(ask, `${placement} ${driver?.id}`, board.value.plan?.id);
+  const before = verdict && driver && !reserve ? loadsBefore(verdict, load, driver) : [];
   const overriding = verdict != null && !verdict.legal;
   const allowed =
     verdict != null &&
@@ -99,8 +103,11 @@ export function TryDialog({ load, driverId }: { load: Load; driverId?: string })
 
   async function assign(): Promise<void> {
     if (!driver || !verdict) return;
-    const body = { driver: driver.id, after: loadsBefore(verdict, load, driver), override: overriding };
-    await written(call(path`loads/${load.id}/assign`, { body }), `${load.id} committed to ${driver.name}.`);
+    const body = { driver: driver.id, after: before, reserve, override: overriding };
+    await written(
+      call(path`loads/${load.id}/assign`, { body }),
+      `${load.id} ${reserve ? "reserved for" : "committed to"} ${driver.name}.`,
+    );
   }
 
   return (
@@ -127,13 +134,19 @@ export function TryDialog({ load, driverId }: { load: Load; driverId?: string })
           </select>
         </Field>
       </div>
+      {canDispatch.value && (
+        <Check
+          label="Only reserve it: the driver keeps it, and the plan may put other loads first"
+          onChecked={setReserve}
+        />
+      )}
       <div class="stack" aria-live="polite">
         {!open ? (
           <Notice tone="warning">This load is {load.status.replace("_", " ")}, so it cannot be assigned.</Notice>
         ) : error ? (
           <Notice tone="danger">{error}</Notice>
         ) : verdict && driver ? (
-          <Result verdict={verdict} load={load} driver={driver} />
+          <Result verdict={verdict} load={load} before={before} driver={driver} />
         ) : pending ? (
           <Working>Checking hours, windows and cost…</Working>
         ) : (

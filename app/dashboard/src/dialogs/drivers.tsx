@@ -1,18 +1,33 @@
 /** Adding, editing and removing a driver. */
+import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { call, path } from "../api/client";
 import type { DriverRecord } from "../api/types";
 import { Dialog, text } from "../ui/Dialog";
-import { written } from "../ui/requests";
-import { bodyOf, DriverFields, valuesOf } from "./DriverFields";
+import { useAnswer, written } from "../ui/requests";
+import { bodyOf, DriverFields, type Fleet, valuesOf } from "./DriverFields";
 import { add, edit } from "./saving";
 
+/** The form needs the fleet's default costs and rule sets, so it opens once they are known. */
+function WithFleet({ children }: { children: (fleet: Fleet) => VNode }) {
+  const { answer, error } = useAnswer(() => call<Fleet>("settings"), "settings");
+  if (answer) return children(answer);
+  return error ? <Dialog title="The form cannot be opened">{error}</Dialog> : null;
+}
+
 export function AddDriverDialog() {
-  const run = (form: FormData): Promise<void> => add("driver", text(form, "id"), bodyOf(form));
   return (
-    <Dialog title="Add a driver" size="wide" submit={{ label: "Add driver", run }}>
-      <DriverFields values={valuesOf()} />
-    </Dialog>
+    <WithFleet>
+      {(fleet) => (
+        <Dialog
+          title="Add a driver"
+          size="wide"
+          submit={{ label: "Add driver", run: (form) => add("driver", text(form, "id"), bodyOf(form, fleet)) }}
+        >
+          <DriverFields values={valuesOf(fleet)} fleet={fleet} />
+        </Dialog>
+      )}
+    </WithFleet>
   );
 }
 
@@ -20,9 +35,9 @@ function scopeOf({ count = 1, repeat }: DriverRecord): string | undefined {
   return count > 1 || repeat ? "This applies to every truck and shift of this driver." : undefined;
 }
 
-export function EditDriverDialog({ record }: { record: DriverRecord }) {
-  const [edited] = useState(() => ({ record, values: valuesOf(record) }));
-  const run = (form: FormData): Promise<void> => edit("driver", edited.record, bodyOf(form, edited));
+function EditForm({ record, fleet }: { record: DriverRecord; fleet: Fleet }) {
+  const [edited] = useState(() => ({ record, values: valuesOf(fleet, record) }));
+  const run = (form: FormData): Promise<void> => edit("driver", edited.record, bodyOf(form, fleet, edited));
   return (
     <Dialog
       title={`Edit ${record.name ?? record.id}`}
@@ -30,9 +45,13 @@ export function EditDriverDialog({ record }: { record: DriverRecord }) {
       size="wide"
       submit={{ label: "Save", run }}
     >
-      <DriverFields values={edited.values} editing />
+      <DriverFields values={edited.values} fleet={fleet} editing />
     </Dialog>
   );
+}
+
+export function EditDriverDialog({ record }: { record: DriverRecord }) {
+  return <WithFleet>{(fleet) => <EditForm record={record} fleet={fleet} />}</WithFleet>;
 }
 
 export function RemoveDriverDialog({ record }: { record: DriverRecord }) {

@@ -29,7 +29,12 @@ export async function add(noun: Noun, id: string, body: Body): Promise<void> {
 }
 
 /** `record` is as it was when the form opened. */
-export function edit(noun: Noun, { id, revision }: { id: string; revision: number }, body: Body): Promise<void> {
+export async function edit(
+  noun: Noun | "location",
+  { id, revision }: { id: string; revision: number },
+  body: Body,
+): Promise<void> {
+  if (Object.keys(body).length === 0) return;
   const write = call<void>(path`${noun}s/${id}`, { method: "PATCH", body, headers: { "If-Match": `"${revision}"` } });
   const changed = `${id} changed while you were editing, so nothing was saved. Close this and edit it again.`;
   return written(write.catch(onConflict(changed)), `${id} saved.`);
@@ -40,9 +45,12 @@ export function givenIn(form: FormData, before?: Values): (name: string) => bool
   return (name) => text(form, name) !== (before ? before[name] : "");
 }
 
-export function placeIn(form: FormData, name: string): Place["id"] | { place: string } {
-  const typed = text(form, name);
+export function placeOf(typed: string): Place["id"] | { place: string } {
   return chosen(board.value.locations, typed)?.id ?? { place: typed };
+}
+
+export function placeIn(form: FormData, name: string): ReturnType<typeof placeOf> {
+  return placeOf(text(form, name));
 }
 
 /** "Reefer" is spelt as the fleet spells it, since a load and a driver match only on the very same word. */
@@ -54,8 +62,4 @@ export function equipmentIn(form: FormData, name: string): string[] {
     .split(",")
     .map((each) => spelt(each.trim()))
     .filter(Boolean);
-}
-
-export function oneLine(notes?: string | null): string {
-  return notes?.replace(/\s*\n\s*/g, " ").trim() ?? "";
 }

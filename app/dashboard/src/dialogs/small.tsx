@@ -1,7 +1,7 @@
 /** The dialogs that ask one or two things. */
 import { call, path } from "../api/client";
-import { type Driver, laneOf, type Load } from "../board/types";
-import { duration, fromWall, seconds, units, wallTime } from "../format";
+import type { Driver } from "../board/types";
+import { duration, fromWall, isoTime, seconds, units, wallTime } from "../format";
 import { closeDialog } from "../state/dialog";
 import { clock, now } from "../state/fleet";
 import { ActionButton } from "../ui/ActionButton";
@@ -9,7 +9,7 @@ import { Field } from "../ui/controls";
 import { Dialog, text } from "../ui/Dialog";
 import { written } from "../ui/requests";
 
-function Reason({ required }: { required?: boolean }) {
+export function Reason({ required }: { required?: boolean }) {
   return (
     <Field label="Reason" hint="Kept in the history.">
       <input name="reason" required={required} maxLength={1000} />
@@ -17,7 +17,7 @@ function Reason({ required }: { required?: boolean }) {
   );
 }
 
-function reasonIn(form: FormData): { reason: string | null } {
+export function reasonIn(form: FormData): { reason: string | null } {
   return { reason: text(form, "reason") || null };
 }
 
@@ -35,16 +35,19 @@ export function ReleaseDialog({ unit }: { unit: string }) {
   );
 }
 
-export function CancelDialog({ load }: { load: Load }) {
+export function BreakdownDialog({ driver }: { driver: Driver }) {
   const run = (form: FormData): Promise<void> =>
-    written(call(path`loads/${load.id}/cancel`, { body: reasonIn(form) }), `${load.id} cancelled.`);
+    written(
+      call(path`drivers/${driver.id}/out-of-service`, { body: reasonIn(form) }),
+      `${driver.name} is out of service.`,
+    );
   return (
     <Dialog
-      title={`Cancel ${load.id}`}
-      lead={`${laneOf(load)}. It leaves the plan and frees its driver, but stays on record.`}
-      submit={{ label: "Cancel the load", destructive: true, run }}
+      title={`Take ${driver.name} out of service`}
+      lead="The truck gets no new work until it is back. Its accepted loads are flagged, for you to hand over or move. If you know how long it will stand, enter a delay instead."
+      submit={{ label: "Take out of service", destructive: true, run }}
     >
-      <Reason />
+      <Reason required />
     </Dialog>
   );
 }
@@ -79,7 +82,7 @@ export function setClock(setting: { at: string; running: boolean } | null): Prom
 export function ClockDialog() {
   function run(form: FormData): Promise<void> {
     const at = fromWall(seconds(`${text(form, "at")}Z`), units.timezone);
-    return setClock({ at: new Date(at * 1000).toISOString(), running: form.has("running") });
+    return setClock({ at: isoTime(at), running: form.has("running") });
   }
   return (
     <Dialog

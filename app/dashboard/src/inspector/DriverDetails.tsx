@@ -1,231 +1,176 @@
-import {
-  BedDouble,
-  Check,
-  CircleDot,
-  Coffee,
-  Hourglass,
-  House,
-  type LucideIcon,
-  Pencil,
-  Printer,
-  Timer,
-  Truck,
-  UserRoundX,
-} from "lucide-preact";
-import { useState } from "preact/hooks";
+import { Check, Ellipsis, Pencil, PhoneCall, Printer, Smartphone, Timer, UserRoundX, Wrench } from "lucide-preact";
 import { download } from "../api/client";
-import { type Activity, type ActivityType, type Driver, isHeldBy, isStop, type Tour } from "../board/types";
-import { activityName, equipmentOf, RULE_SETS } from "../board/words";
-import { distance, duration, localTime, money, percent, plural, seconds } from "../format";
-import { openDialog } from "../state/dialog";
+import type { Api } from "../api/types";
+import type { Driver, Tour } from "../board/types";
+import { equipmentOf, recurringText, timeOffForm } from "../board/words";
+import { DriverLinkDialog } from "../dialogs/DriverLinkDialog";
+import { CheckCallDialog } from "../dialogs/reports";
+import { BreakdownDialog } from "../dialogs/small";
+import { distance, localTime, localWindow, percent, plural, rate, seconds, units } from "../format";
+import { openDialog, showDialog } from "../state/dialog";
 import { board, focus, now } from "../state/fleet";
 import { canDispatch } from "../state/session";
 import { select } from "../state/view";
 import { ActionButton } from "../ui/ActionButton";
-import { Badge, Facts, Field, IconButton, Link, Notice, Section } from "../ui/controls";
+import { Badge, Field, IconButton, Lines, Section } from "../ui/controls";
+import { Menu } from "../ui/Menu";
 import { accept, acceptable } from "./actions";
-import { Alerts, Alternatives, Heading, History } from "./parts";
+import { History } from "./History";
+import { Itinerary } from "./Itinerary";
+import { Alerts, Alternatives, Heading } from "./parts";
+import { HoursInUse, resume, useStanding, Whereabouts } from "./Standing";
 
-const ICONS: Partial<Record<ActivityType, LucideIcon>> = {
-  drive: Truck,
-  rest: BedDouble,
-  break: Coffee,
-  wait: Hourglass,
-};
+const MOST_TIME_OFF = 6;
 
-function MinorStep({ activity }: { activity: Activity }) {
-  const Icon = ICONS[activity.type] ?? CircleDot;
-  const drive = activity.type === "drive";
-  return (
-    <li class={`minor ${drive ? (activity.loaded ? "accent" : "warning") : ""}`}>
-      <span class="step-mark">
-        <Icon size={13} />
-      </span>
-      <span class="grow">
-        {activityName(activity)}
-        {drive && ` ${distance(activity.distance)}`}
-      </span>
-      <span class="figure">{duration(activity.end - activity.start)}</span>
-    </li>
-  );
+function timeOffText(entry: Api["TimeOff"], { home, start }: Driver): string {
+  const place = board.value.places.get(entry.location ?? "");
+  const once = timeOffForm(entry) === "once";
+  const when = once
+    ? localWindow([seconds(entry.from), seconds(entry.to)], place ?? home ?? start)
+    : recurringText(entry);
+  return place ? `${when}, in ${place.name}` : when;
 }
 
-function Itinerary({ tour, everything }: { tour: Tour; everything: boolean }) {
-  const { driver } = tour;
-  const stops = tour.activities.filter(isStop);
-  return (
-    <ol class="steps" aria-label="Itinerary">
-      {tour.activities.map((activity) =>
-        !isStop(activity) ? (
-          everything && <MinorStep activity={activity} />
-        ) : (
-          <li>
-            <span class="step-mark">{stops.indexOf(activity) + 1}</span>
-            <div class="grow">
-              <div class="row">
-                <span class="grow">
-                  {activityName(activity)} <Link kind="load" id={activity.load ?? ""} />
-                </span>
-                {activity.lateMin > 0 ? (
-                  <Badge tone="danger" label={`${duration(activity.lateMin * 60)} late`} />
-                ) : (
-                  isHeldBy(driver, activity.unit) && <Badge tone="solid" label="Committed" />
-                )}
-              </div>
-              <div class="item-note">
-                {activity.place?.name} · {localTime(activity.start, activity.place)}
-              </div>
-            </div>
-          </li>
-        ),
-      )}
-      {driver.home && (
-        <li class="minor good">
-          <span class="step-mark">
-            <House size={14} />
-          </span>
-          <span class="grow">
-            Home in {driver.home.name} · {localTime(tour.end, driver.home)}
-          </span>
-        </li>
-      )}
-    </ol>
-  );
+function payText({ per_distance, per_hour, per_stop, revenue_share, rests_paid }: Api["Costs"]): string {
+  const each = (amount: unknown, unit: string) =>
+    Boolean(amount) && (typeof amount === "number" ? `${rate(amount)} ${unit}` : `${unit} by what is aboard`);
+  return [
+    each(per_distance, `a ${units.distance}`),
+    each(per_hour, "an hour"),
+    each(per_stop, "a stop"),
+    revenue_share && `${percent(revenue_share, 0)} of revenue`,
+    rests_paid === false && "rests unpaid",
+  ]
+    .filter(Boolean)
+    .join(", ");
 }
 
-function TourSection({ tour }: { tour: Tour }) {
-  const [everything, setEverything] = useState(false);
-  const total = tour.loadedDistance + tour.emptyDistance;
-  const revenue = tour.loads.reduce((sum, id) => sum + (board.value.loads.get(id)?.record.revenue ?? 0), 0);
+function Terms({ driver }: { driver: Driver }) {
+  const { record, home, availableFrom, availableUntil } = driver;
+  const timeOff = record.time_off?.filter((entry) => timeOffForm(entry) !== "once" || seconds(entry.to) > now.value);
   return (
-    <Section title="Tour">
-      <Facts
-        facts={{
-          Cost: money(tour.cost),
-          Revenue: revenue > 0 && money(revenue),
-          Margin: revenue > 0 && money(revenue - tour.cost),
-          Distance: distance(total),
-          Empty: percent(tour.emptyDistance / total || 0),
-          Duration: duration(tour.end - tour.start),
+    <Section title="Home time and terms">
+      <Lines
+        lines={{
+          "Available from": availableFrom > now.value && localTime(availableFrom, driver.start),
+          Home: home?.name ?? "Need not return",
+          [home ? "Due home" : "Free until"]: availableUntil != null && localTime(availableUntil, home),
+          "Time off": timeOff
+            ?.slice(0, MOST_TIME_OFF)
+            .map((entry) => timeOffText(entry, driver))
+            .join("\n"),
+          Hours: !record.hours && "No work rules",
+          Pay: record.costs ? payText(record.costs) : "The fleet's default costs",
+          Deadhead: record.max_deadhead != null && `At most ${distance(record.max_deadhead)}`,
+          Avoids: record.avoids?.join(", "),
+          Notes: record.notes,
         }}
       />
-      <label class="row muted">
-        <input type="checkbox" checked={everything} onChange={() => setEverything(!everything)} /> Show driving, breaks
-        and rests
-      </label>
-      <Itinerary tour={tour} everything={everything} />
     </Section>
   );
 }
 
-function Hours({ driver }: { driver: Driver }) {
-  const { record, truck, home, availableFrom, availableUntil } = driver;
-  const clocks = truck?.clocks ?? record.hours;
-  const left = (minutes?: number | null) => clocks && (minutes == null ? "Full" : duration(minutes * 60));
-  return (
-    <Section title="Hours and home time">
-      {clocks && (
-        <Facts
-          facts={{
-            "Driving left": left(clocks.drive_left_min),
-            "Shift left": left(clocks.shift_left_min),
-            "Cycle left": left(clocks.cycle_left_min),
-          }}
-        />
-      )}
-      <p class="item-note">
-        Available from {localTime(availableFrom, driver.start)}.{" "}
-        {availableUntil != null &&
-          `${home ? `Due home in ${home.name}` : "Free until"} ${localTime(availableUntil, home)}. `}
-        {record.hours ? `Rules: ${RULE_SETS[record.hours.rules] ?? record.hours.rules}.` : "No work rules."}
-      </p>
-      {record.notes && <p class="prose muted">{record.notes}</p>}
-    </Section>
+function Tools({ driver, tour }: { driver: Driver; tour?: Tour }) {
+  const { id } = driver;
+  const sheet = () => download("exports/trip-sheets.html", `trip-sheet-${id}.html`, { driver: id });
+  const tripSheet = tour && (
+    <ActionButton look="quiet" icon={Printer} action={sheet}>
+      Trip sheet
+    </ActionButton>
   );
-}
-
-function Tools({ id }: { id: string }) {
+  if (!canDispatch.value) return <>{tripSheet}</>;
   return (
     <>
       <IconButton icon={Pencil} label="Edit driver" onClick={() => openDialog({ kind: "edit-driver", driver: id })} />
-      <IconButton
-        icon={UserRoundX}
-        label="Remove driver"
-        onClick={() => openDialog({ kind: "remove-driver", driver: id })}
-      />
+      <Menu label="More for this driver" face={<Ellipsis size={15} />}>
+        <button class="quiet" onClick={() => showDialog(<DriverLinkDialog driver={driver} />)}>
+          <Smartphone size={14} /> Driver's link
+        </button>
+        {tripSheet}
+        {!driver.truck?.out_of_service && (
+          <button class="quiet" onClick={() => showDialog(<BreakdownDialog driver={driver} />)}>
+            <Wrench size={14} /> Take out of service
+          </button>
+        )}
+        <button class="quiet" onClick={() => openDialog({ kind: "remove-driver", driver: id })}>
+          <UserRoundX size={14} /> Remove driver
+        </button>
+      </Menu>
     </>
+  );
+}
+
+function Actions({ driver, tour }: { driver: Driver; tour?: Tour }) {
+  const loads = tour ? acceptable(tour) : [];
+  return (
+    <div class="inspector-actions row wrap">
+      {tour && loads.length > 0 && (
+        <ActionButton look="primary" icon={Check} action={() => accept(tour, loads)}>
+          Accept tour
+        </ActionButton>
+      )}
+      <button onClick={() => showDialog(<CheckCallDialog driver={driver} />)}>
+        <PhoneCall size={14} /> Check call
+      </button>
+      {driver.truck?.out_of_service ? (
+        <ActionButton icon={Wrench} action={() => resume(driver, "back-in-service")}>
+          Back in service
+        </ActionButton>
+      ) : (
+        <button onClick={() => openDialog({ kind: "delay", driver: driver.id })}>
+          <Timer size={14} /> Delay
+        </button>
+      )}
+    </div>
+  );
+}
+
+function TruckChoice({ driver, tour }: { driver: Driver; tour: Tour }) {
+  return (
+    <Section>
+      <Field label="Truck">
+        <select
+          value={driver.tours.indexOf(tour)}
+          onChange={(event) => select("driver", driver.id, Number(event.currentTarget.value))}
+        >
+          {driver.tours.map((each, index) => (
+            <option value={index}>
+              Truck {index + 1} · {plural(each.loads.length, "load")}
+            </option>
+          ))}
+        </select>
+      </Field>
+    </Section>
   );
 }
 
 export function DriverDetails({ driver }: { driver: Driver }) {
   const tour = focus.value?.tours[0];
-  const loads = tour ? acceptable(tour) : [];
-  const delayedUntil = driver.truck?.delayed_until ? seconds(driver.truck.delayed_until) : 0;
-  const state = !tour
-    ? ({ tone: "neutral", label: "No tour" } as const)
-    : tour.recommended.length || !tour.loads.length
-      ? ({ tone: "accent", label: "Recommended" } as const)
-      : ({ tone: "solid", label: "Committed" } as const);
+  const standing = useStanding(driver);
+  const state = driver.truck?.out_of_service
+    ? ({ tone: "danger", label: "Out of service" } as const)
+    : !tour
+      ? ({ tone: "neutral", label: "No tour" } as const)
+      : tour.recommended.length || !tour.loads.length
+        ? ({ tone: "accent", label: "Recommended" } as const)
+        : ({ tone: "solid", label: "Committed" } as const);
+  const about = [driver.name !== driver.id && driver.id, driver.count > 1 && plural(driver.count, "truck")];
   return (
     <>
-      <Heading title={driver.name} badge={<Badge {...state} />} tools={canDispatch.value && <Tools id={driver.id} />}>
+      <Heading title={driver.name} badge={<Badge {...state} />} tools={<Tools driver={driver} tour={tour} />}>
         <p class="muted prose" title={driver.capabilities.join(", ")}>
-          {[
-            driver.name !== driver.id && driver.id,
-            driver.count > 1 && plural(driver.count, "truck"),
-            driver.start.name,
-            ...equipmentOf(driver),
-          ]
-            .filter(Boolean)
-            .join(" · ")}
+          {[...about, driver.record.hours?.team && "team", ...equipmentOf(driver)].filter(Boolean).join(" · ")}
         </p>
-        <div class="inspector-actions row wrap">
-          {canDispatch.value && tour && loads.length > 0 && (
-            <ActionButton look="primary" icon={Check} action={() => accept(tour, loads)}>
-              Accept tour
-            </ActionButton>
-          )}
-          {canDispatch.value && (
-            <button onClick={() => openDialog({ kind: "delay", driver: driver.id })}>
-              <Timer size={14} /> Delay
-            </button>
-          )}
-          {tour && (
-            <ActionButton
-              icon={Printer}
-              action={() => download("exports/trip-sheets.html", `trip-sheet-${driver.id}.html`, { driver: driver.id })}
-            >
-              Trip sheet
-            </ActionButton>
-          )}
-        </div>
+        {canDispatch.value && <Actions driver={driver} tour={tour} />}
       </Heading>
       <div class="inspector-body">
         <Alerts />
-        {delayedUntil > now.value && (
-          <Section>
-            <Notice tone="warning">Delayed until {localTime(delayedUntil, driver.start)}.</Notice>
-          </Section>
-        )}
-        {tour && driver.tours.length > 1 && (
-          <Section>
-            <Field label="Truck">
-              <select
-                value={driver.tours.indexOf(tour)}
-                onChange={(event) => select("driver", driver.id, Number(event.currentTarget.value))}
-              >
-                {driver.tours.map((each, index) => (
-                  <option value={index}>
-                    Truck {index + 1} · {plural(each.loads.length, "load")}
-                  </option>
-                ))}
-              </select>
-            </Field>
-          </Section>
-        )}
-        {tour && <TourSection tour={tour} />}
-        <Hours driver={driver} />
-        {board.value.plan && <Alternatives kind="driver" id={driver.id} />}
+        <Whereabouts driver={driver} standing={standing} />
+        <HoursInUse driver={driver} standing={standing} />
+        {tour && driver.tours.length > 1 && <TruckChoice driver={driver} tour={tour} />}
+        {tour && <Itinerary tour={tour} />}
+        <Terms driver={driver} />
+        {board.value.plan && !driver.truck?.out_of_service && <Alternatives kind="driver" id={driver.id} />}
         <History kind="driver" id={driver.record.id} />
       </div>
     </>

@@ -1,10 +1,12 @@
-import { PackageCheck } from "lucide-preact";
+import { UserRoundX } from "lucide-preact";
 import { focus } from "../state/fleet";
 import { selection } from "../state/view";
 import { Blank } from "../ui/controls";
 import { DriverDetails } from "./DriverDetails";
+import { History } from "./History";
 import { LoadDetails } from "./LoadDetails";
-import { Heading, History } from "./parts";
+import { Heading } from "./parts";
+import { PastLoadDetails } from "./PastLoadDetails";
 
 /** Everything about the selected load or driver, and what can be done with it. */
 export function Inspector() {
@@ -17,14 +19,14 @@ export function Inspector() {
         <LoadDetails load={load} />
       ) : driver ? (
         <DriverDetails driver={driver} />
+      ) : chosen.kind === "load" ? (
+        <PastLoadDetails id={chosen.id} />
       ) : (
         <>
           <Heading title={chosen.id} />
           <div class="inspector-body">
-            <Blank icon={PackageCheck} title="Not on the board">
-              {chosen.kind === "load"
-                ? "It has been delivered, cancelled or deleted."
-                : "The fleet no longer has this driver."}
+            <Blank icon={UserRoundX} title="Not on the board">
+              The fleet no longer has this driver.
             </Blank>
             <History {...chosen} />
           </div>

@@ -1,14 +1,19 @@
-import { ArrowLeftRight, Ban, Check, Pencil, Undo2 } from "lucide-preact";
-import { laneOf, type Load, type Stop, type Tour } from "../board/types";
-import { stateOf } from "../board/words";
-import { count, distance, localTime, localWindow, money, percent, plural } from "../format";
-import { openDialog } from "../state/dialog";
+import { ArrowLeftRight, Ban, Bookmark, Check, Ellipsis, Handshake, Pencil, ThumbsDown } from "lucide-preact";
+import { laneOf, type Load, type Tour } from "../board/types";
+import { referencesOf, sizeOf, stateOf } from "../board/words";
+import { BrokerDialog, DeclineDialog } from "../dialogs/closing";
+import { count, distance, duration, money, percent, plural } from "../format";
+import { openDialog, showDialog } from "../state/dialog";
 import { board } from "../state/fleet";
-import { canDispatch, canManage } from "../state/session";
+import { canDispatch } from "../state/session";
 import { ActionButton } from "../ui/ActionButton";
-import { Badge, Facts, IconButton, Link, Section } from "../ui/controls";
-import { accept, acceptable, nextReport } from "./actions";
-import { Alerts, Alternatives, Heading, History } from "./parts";
+import { Badge, driverName, Facts, IconButton, Lines, Link, Section } from "../ui/controls";
+import { Menu } from "../ui/Menu";
+import { accept, acceptable, reserve } from "./actions";
+import { History } from "./History";
+import { LoadStops } from "./LoadStops";
+import { Alerts, Alternatives, Heading } from "./parts";
+import { UnitProgress } from "./Progress";
 
 const MOST_LISTED = 12;
 
@@ -29,6 +34,11 @@ function Actions({ load }: { load: Load }) {
           {offer.loads.length > 1 ? `Accept with ${offer.loads.length - 1} before it` : "Accept"}
         </ActionButton>
       )}
+      {offer && load.status === "available" && (
+        <ActionButton icon={Bookmark} action={() => reserve(offer.tour, load)}>
+          Reserve
+        </ActionButton>
+      )}
       {load.status === "available" && board.value.plan && (
         <button onClick={() => openDialog({ kind: "try", load: load.id })}>
           <ArrowLeftRight size={14} /> Try a driver
@@ -38,28 +48,27 @@ function Actions({ load }: { load: Load }) {
   );
 }
 
-function Tools({ id }: { id: string }) {
+function Tools({ load }: { load: Load }) {
+  const { id } = load;
   return (
     <>
       <IconButton icon={Pencil} label="Edit load" onClick={() => openDialog({ kind: "edit", load: id })} />
-      <IconButton icon={Ban} label="Cancel load" onClick={() => openDialog({ kind: "cancel", load: id })} />
+      <Menu label="More for this load" face={<Ellipsis size={15} />}>
+        {load.status === "available" && (
+          <>
+            <button class="quiet" onClick={() => showDialog(<BrokerDialog load={load} />)}>
+              <Handshake size={14} /> Broker load
+            </button>
+            <button class="quiet" onClick={() => showDialog(<DeclineDialog load={load} />)}>
+              <ThumbsDown size={14} /> Decline load
+            </button>
+          </>
+        )}
+        <button class="quiet" onClick={() => openDialog({ kind: "cancel", load: id })}>
+          <Ban size={14} /> Cancel load
+        </button>
+      </Menu>
     </>
-  );
-}
-
-function StopLine({ stop, mark }: { stop: Stop; mark: string }) {
-  return (
-    <li>
-      <span class="step-mark">{mark}</span>
-      <div class="grow">
-        <b>{stop.place.name}</b>
-        {stop.plannedAt != null && <div>Planned {localTime(stop.plannedAt, stop.place)}</div>}
-        {stop.windows.slice(0, 4).map((window) => (
-          <div class="item-note">Window {localWindow(window, stop.place)}</div>
-        ))}
-        {stop.windows.length > 4 && <div class="item-note">and {plural(stop.windows.length - 4, "more window")}</div>}
-      </div>
-    </li>
   );
 }
 
@@ -73,26 +82,9 @@ function Haulers({ load }: { load: Load }) {
     <>
       {units.length > 0 && (
         <Section title="Committed to">
-          {units.map((unit) => {
-            const report = nextReport(load, unit);
-            return (
-              <div class="row wrap" key={unit.name}>
-                <span class="grow">
-                  <Link kind="driver" id={unit.truck} />
-                </span>
-                {canDispatch.value && (
-                  <ActionButton look="small" action={report.send}>
-                    {report.label}
-                  </ActionButton>
-                )}
-                {canManage.value && (
-                  <button class="small" onClick={() => openDialog({ kind: "release", load: unit.name })}>
-                    <Undo2 size={13} /> Release
-                  </button>
-                )}
-              </div>
-            );
-          })}
+          {units.map((unit) => (
+            <UnitProgress key={unit.name} load={load} unit={unit} />
+          ))}
         </Section>
       )}
       {advised.size > 0 && (load.status === "available" || load.status === "forecast") && (
@@ -130,12 +122,37 @@ function distances(load: Load): { deadhead?: number; hauled?: number } {
   return { deadhead: driven(before + 1, pickup, false), hauled: driven(pickup, delivery, true) };
 }
 
+function Terms({ load: { record } }: { load: Load }) {
+  const names = (ids?: string[]): string => ids?.map(driverName).join(", ") ?? "";
+  const others = record.other_driver_cost ? `; any other costs ${money(record.other_driver_cost)} more` : "";
+  const relay = record.relays?.at(-1);
+  return (
+    <Lines
+      lines={{
+        Customer: record.customer,
+        References: referencesOf(record.references),
+        Priority: Boolean(record.priority) && record.priority,
+        Transit: record.max_transit_min != null && `At most ${duration(60 * record.max_transit_min)}`,
+        Preferred: names(record.preferred_drivers) && names(record.preferred_drivers) + others,
+        Excluded: names(record.excluded_drivers),
+        "Handed over": relay && (
+          <>
+            From {driverName(relay.truck)}, as <Link kind="load" id={relay.leg} />
+          </>
+        ),
+        "First leg of": record.leg_of && <Link kind="load" id={record.leg_of} />,
+        Notes: record.notes,
+      }}
+    />
+  );
+}
+
 export function LoadDetails({ load }: { load: Load }) {
-  const { revenue, outsource_cost, size = {}, forecast, notes } = load.record;
+  const { revenue, outsource_cost, size = {}, forecast } = load.record;
   const { deadhead, hauled } = distances(load);
   return (
     <>
-      <Heading title={load.id} badge={<Badge {...stateOf(load)} />} tools={canDispatch.value && <Tools id={load.id} />}>
+      <Heading title={load.id} badge={<Badge {...stateOf(load)} />} tools={canDispatch.value && <Tools load={load} />}>
         <p class="muted prose">{laneOf(load)}</p>
         <Actions load={load} />
       </Heading>
@@ -143,13 +160,7 @@ export function LoadDetails({ load }: { load: Load }) {
         <Alerts />
         <Haulers load={load} />
         <Section>
-          <ol class="steps" aria-label="Stops">
-            <StopLine stop={load.pickup} mark="P" />
-            {load.via.map((stop, index) => (
-              <StopLine stop={stop} mark={`${index + 1}`} />
-            ))}
-            <StopLine stop={load.delivery} mark="D" />
-          </ol>
+          <LoadStops load={load} />
           <Facts
             facts={{
               Revenue: revenue != null && money(revenue),
@@ -158,13 +169,11 @@ export function LoadDetails({ load }: { load: Load }) {
               Equipment: load.requires.join(", "),
               "Outsource at": outsource_cost != null && money(outsource_cost),
               Quantity: load.quantity > 1 && count(load.quantity),
-              Size: Object.entries(size)
-                .map(([measure, amount]) => `${amount.toLocaleString()} ${measure}`)
-                .join(", "),
+              Size: sizeOf(size),
               Likelihood: forecast && percent(forecast.probability ?? 1, 0),
             }}
           />
-          {notes && <p class="prose muted">{notes}</p>}
+          <Terms load={load} />
         </Section>
         {board.value.plan && (load.status === "available" || load.status === "forecast") && (
           <Alternatives kind="load" id={load.id} />

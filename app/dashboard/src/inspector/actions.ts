@@ -1,15 +1,14 @@
 /** Dispatching that takes one click. Each names the plan that the user saw, so a stale one is refused. */
 import { call, path } from "../api/client";
-import type { UnitRecord } from "../api/types";
-import type { Load, Tour } from "../board/types";
+import { isOpen, type Load, type Tour } from "../board/types";
 import { plural } from "../format";
-import { board, fleetTime } from "../state/fleet";
+import { board } from "../state/fleet";
 import { isSelected, select } from "../state/view";
 import { written } from "../ui/requests";
 
 /** A tour's recommended loads, up to its first forecast. */
 export function acceptable(tour: Tour): string[] {
-  const blocked = tour.recommended.findIndex((id) => board.value.loads.get(id)?.status !== "available");
+  const blocked = tour.recommended.findIndex((id) => !isOpen(board.value.loads.get(id)));
   return blocked < 0 ? tour.recommended : tour.recommended.slice(0, blocked);
 }
 
@@ -25,18 +24,8 @@ export async function accept({ driver }: Tour, loads: string[]): Promise<void> {
   if (isSelected({ kind: "driver", id: driver.id })) select("driver", truck);
 }
 
-/** The next stop that a committed unit owes, and how to report that the truck has left it. */
-export function nextReport(load: Load, unit: UnitRecord): { label: string; send: () => Promise<void> } {
-  const done = unit.stops_done ?? 0;
-  const [label, stop] =
-    done === 0
-      ? ["picked up", { stop: "pickup", location: load.pickup.place.id }]
-      : done <= load.via.length
-        ? [`stop ${done} made`, { stop: "via", via: done - 1 }]
-        : ["delivered", { stop: "delivery" }];
-  const send = (): Promise<void> => {
-    const body = { ...stop, event: "departed", at: new Date(fleetTime() * 1000).toISOString() };
-    return written(call(path`loads/${unit.name}/reports`, { body }), `${unit.name}: ${label}.`);
-  };
-  return { label: `Mark ${label}`, send };
+/** Promises a load to its recommended driver, who stays free to haul others first. */
+export function reserve({ driver }: Tour, { id }: Load): Promise<void> {
+  const body = { driver: driver.id, plan_id: board.value.plan?.id, reserve: true };
+  return written(call(path`loads/${id}/accept`, { body }), `${id} reserved for ${driver.name}.`);
 }

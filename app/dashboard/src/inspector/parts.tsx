@@ -2,8 +2,8 @@
 import { X } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { call } from "../api/client";
-import type { FleetEvent, Option, Page } from "../api/types";
-import { describeEvent } from "../board/events";
+import type { Option } from "../api/types";
+import { positionText } from "../board/words";
 import { laneOf, type Selection } from "../board/types";
 import { distance, localTime, plural, seconds } from "../format";
 import { AlertActions } from "../panels/AlertActions";
@@ -11,7 +11,7 @@ import { openDialog } from "../state/dialog";
 import { allAlerts, board, focus } from "../state/fleet";
 import { canDispatch } from "../state/session";
 import { isSelected, selection } from "../state/view";
-import { Badge, CostChange, driverName, IconButton, Link, Notice, type Parent, Section, Working } from "../ui/controls";
+import { Badge, CostChange, IconButton, Link, Notice, type Parent, Section, Working } from "../ui/controls";
 import { useAnswer } from "../ui/requests";
 
 export function Heading({
@@ -34,22 +34,25 @@ export function Heading({
   );
 }
 
-/** The alerts about the selection, and why a load has no driver. */
+/** The alerts about the selection or about the loads that it holds, and why a load has no driver. */
 export function Alerts() {
-  const own = allAlerts.value
-    .filter(({ target }) => isSelected(target))
-    .map(({ badge, reason, flag }) => ({ tone: badge.tone, reason, flag }));
-  const reason = focus.value?.load?.unassigned?.reason;
-  if (reason && !own.some((alert) => alert.reason === reason)) own.push({ tone: "neutral", reason, flag: undefined });
-  if (own.length === 0) return null;
+  const { load, drivers: [driver] = [] } = focus.value ?? {};
+  const held = new Set(load ? [] : driver?.truck?.work.map((job) => job.load));
+  const own = allAlerts.value.filter(
+    ({ target }) => isSelected(target) || (target?.kind === "load" && held.has(target.id)),
+  );
+  const reason = load?.unassigned?.reason;
+  const unsaid = reason && !own.some((alert) => alert.reason === reason);
+  if (own.length === 0 && !unsaid) return null;
   return (
     <Section>
-      {own.map(({ tone, reason, flag }) => (
-        <Notice tone={tone}>
-          {reason}
-          <AlertActions alert={{ flag }} />
+      {own.map((alert) => (
+        <Notice tone={alert.badge.tone}>
+          {alert.reason}
+          <AlertActions alert={alert} />
         </Notice>
       ))}
+      {unsaid && <Notice tone="neutral">{reason}</Notice>}
     </Section>
   );
 }
@@ -80,6 +83,7 @@ function OptionRow({ option, rank, of }: { option: Option; rank: number; of: Sel
           {home ? "Home" : "Ends"} {localTime(seconds(option.home_at), home)}
           {option.displaced.length > 0 && ` · moves ${plural(option.displaced.length, "load")}`}
         </div>
+        {!option.current && <div class="item-note">{positionText(option.value_change)}</div>}
       </div>
       {option.current ? (
         <Badge tone="accent" label="In plan" />
@@ -112,22 +116,6 @@ export function Alternatives({ kind, id }: Selection) {
           ))}
         </ol>
       )}
-    </Section>
-  );
-}
-
-export function History({ kind, id }: Selection) {
-  const ask = () => call<Page<FleetEvent>>("events", { query: { [kind]: id, order: "newest", limit: 8 } });
-  const events = useAnswer(ask, id, board.value.revision).answer?.items ?? [];
-  if (events.length === 0) return null;
-  return (
-    <Section title="History">
-      {events.map((event) => (
-        <div key={event.id} class="prose">
-          {describeEvent(event, driverName)}
-          <div class="item-note">{[localTime(seconds(event.at)), event.key_name].filter(Boolean).join(" · ")}</div>
-        </div>
-      ))}
     </Section>
   );
 }

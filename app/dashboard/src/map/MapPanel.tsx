@@ -23,7 +23,16 @@ export function MapPanel() {
         <IconButton icon={Minus} label="Zoom the map out" onClick={() => view.current?.zoom(1 / 1.6)} />
         <IconButton icon={Maximize} label="Fit the map" onClick={() => view.current?.showAll()} />
       </div>
-      <Legend keys={{ loaded: "Loaded", empty: "Empty", truck: "Trucks", site: "Stop", uncovered: "Uncovered" }} />
+      <Legend
+        keys={{
+          loaded: "Loaded",
+          empty: "Empty",
+          truck: "Trucks",
+          estimated: "Estimated",
+          site: "Stop",
+          uncovered: "Uncovered",
+        }}
+      />
       {note && <p class="map-note">{note}</p>}
     </section>
   );

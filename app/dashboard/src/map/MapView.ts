@@ -1,8 +1,8 @@
 /** The map's canvas: its camera, its pointer and keys, and a cached picture that makes moving it cheap. */
-import { signal, untracked } from "@preact/signals";
+import { computed, signal, untracked } from "@preact/signals";
 import type { Selection } from "../board/types";
 import { plural } from "../format";
-import { board, focus, shown } from "../state/fleet";
+import { board, focus, isEstimated, shown, standings } from "../state/fleet";
 import { palette } from "../state/theme";
 import { isSelected, selection } from "../state/view";
 import { CanvasView, type Pen, penFor } from "../ui/canvas";
@@ -18,6 +18,10 @@ const SETTLE_MS = 140;
 const MARGIN = 30;
 
 export const mapNote = signal("");
+/** As one text, so that the picture is drawn again only when it differs. */
+const estimatedNames = computed(() =>
+  [...standings.value.values()].flatMap(({ estimated, truck }) => (estimated ? truck : [])).join(),
+);
 
 interface Hit {
   lines: string[];
@@ -52,7 +56,7 @@ export class MapView extends CanvasView {
       if (!this.moved) untracked(() => this.frameWork());
     });
     this.watch(() => {
-      void [palette.value, basemap.value];
+      void [palette.value, basemap.value, estimatedNames.value];
       this.pictureCamera = null;
     });
     this.watch(() => tilesLoaded.value > 0 && this.redrawSoon());
@@ -150,6 +154,7 @@ export class MapView extends CanvasView {
     const site = near.sort((a, b) => away(a.point) - away(b.point))[0];
     if (site) {
       const uncovered = site.loads.filter((load) => load.unassigned?.outcome === "uncovered");
+      const estimated = site.trucks.filter(isEstimated).length;
       const loads = uncovered.length || site.trucks.length ? uncovered : site.loads;
       return {
         lines: [
@@ -158,6 +163,7 @@ export class MapView extends CanvasView {
             site.trucks.reduce((sum, driver) => sum + driver.count, 0),
             "truck",
           )} · ${plural(site.loads.length, "load")} out`,
+          ...(estimated ? [`${estimated} placed by estimate, with no check call`] : []),
           ...(site.uncovered ? [`${site.uncovered} uncovered`] : []),
         ],
         targets: [

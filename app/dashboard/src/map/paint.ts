@@ -1,7 +1,7 @@
 /** Draws the network of lanes and places, and over it the selected tour. */
 import { legsOf } from "../board/tours";
 import { isStop, type Place } from "../board/types";
-import type { Focus } from "../state/fleet";
+import { type Focus, isEstimated } from "../state/fleet";
 import type { Palette } from "../state/theme";
 import { clamp, fitText, font, HOUSE, type Pen, polygon } from "../ui/canvas";
 import { alongArc, bend, type Box, boxAround, type Camera, overlap, type Point } from "./geometry";
@@ -108,8 +108,9 @@ export function paintNetwork(pen: Pen, camera: Camera, scene: Scene, colours: Pa
   pen.globalAlpha = dimmed ? 0.2 : 1;
   for (const { point, trucks } of sites.toReversed()) {
     const at = camera.toScreen(point);
+    const colour = trucks.every(isEstimated) ? colours.rest : colours.ink;
     if (trucks.length === 0) disc(pen, at, 1.4 * size, colours.surface, colours.accent);
-    else disc(pen, at, size * (2.2 + 2.8 * Math.sqrt(trucks.length / mostTrucks)), colours.ink, colours.land);
+    else disc(pen, at, size * (2.2 + 2.8 * Math.sqrt(trucks.length / mostTrucks)), colour, colours.land);
   }
   for (const { point } of sites.filter((site) => site.uncovered > 0)) {
     const [x, y] = camera.toScreen(point);

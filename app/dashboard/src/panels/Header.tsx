@@ -4,6 +4,7 @@ import {
   CircleUserRound,
   Clock,
   Download,
+  History,
   Keyboard,
   LogOut,
   type LucideIcon,
@@ -16,7 +17,9 @@ import {
   UserRoundPlus,
 } from "lucide-preact";
 import { download } from "../api/client";
-import { openDialog } from "../state/dialog";
+import { ROLES } from "../board/words";
+import { FleetHistoryDialog } from "../inspector/History";
+import { openDialog, showDialog } from "../state/dialog";
 import { board, shown, status } from "../state/fleet";
 import { canDispatch, canManage, me, signOut } from "../state/session";
 import { isDark, toggleTheme } from "../state/theme";
@@ -25,7 +28,6 @@ import { ActionButton } from "../ui/ActionButton";
 import { IconButton, Spinner } from "../ui/controls";
 import { Menu } from "../ui/Menu";
 
-const ROLES = { read: "read only", dispatch: "dispatcher", manage: "manager" };
 const EXPORTS = {
   "plan.xlsx": "Excel workbook",
   "plan.csv": "Stops as CSV",
@@ -67,7 +69,7 @@ function SearchBox() {
         id="search"
         type="search"
         aria-label="Search"
-        placeholder="Search loads, drivers and places"
+        placeholder="Load, customer, driver or place"
         autocomplete="off"
         value={filter.value.text}
         onInput={(event) => search(event.currentTarget.value)}
@@ -162,13 +164,16 @@ export function Header() {
       />
       <Menu label="Account" face={<CircleUserRound size={18} />}>
         <p>
-          Key “{me.value?.key}”, {me.value && ROLES[me.value.role]}
+          Key “{me.value?.key}”, {me.value && ROLES[me.value.role].toLowerCase()}
         </p>
         {canManage.value && (
           <button class="quiet" onClick={() => openDialog({ kind: "clock" })}>
             <Clock size={15} /> Set the fleet's clock
           </button>
         )}
+        <button class="quiet" onClick={() => showDialog(<FleetHistoryDialog />)}>
+          <History size={15} /> The fleet's history
+        </button>
         <button class="quiet" onClick={() => openDialog({ kind: "help" })}>
           <Keyboard size={15} /> Keyboard shortcuts
         </button>

@@ -1,16 +1,17 @@
 /** The figures that say how good, and how fresh, the plan is. */
 import { ShieldCheck } from "lucide-preact";
 import type { ComponentChildren } from "preact";
+import type { PlanRecord } from "../api/types";
 import { costChange } from "../board/events";
 import type { Summary } from "../board/types";
 import {
   ago,
   count,
   distance,
-  money,
   percent,
   plural,
   provenGap,
+  rate,
   seconds,
   shortMoney,
   signedMoney,
@@ -23,8 +24,9 @@ import type { Parent } from "../ui/controls";
 import { causesOf, effectOf } from "./Changes";
 
 const NONE = "–";
+const AHEAD = " The gap includes what this plan spends on purpose to be well placed for loads not yet tendered.";
 
-function Metric({
+export function Metric({
   label,
   note,
   look = "",
@@ -48,13 +50,14 @@ function Meter({ share, look = "" }: { share: number; look?: string }) {
   );
 }
 
-function Proof({ summary }: { summary?: Summary }) {
+function Proof({ plan }: { plan: PlanRecord | null }) {
+  const summary = plan?.summary;
   const label = (
     <>
       <ShieldCheck size={14} /> Proven gap
     </>
   );
-  if (summary?.gap == null || summary.lower_bound == null) {
+  if (!plan?.proven || summary?.gap == null || summary.lower_bound == null) {
     const hint = "A full optimization seeks a lower bound on the cost of any plan; an event can outdate it.";
     if (lastProof.value) {
       const { gap, at } = lastProof.value;
@@ -73,8 +76,8 @@ function Proof({ summary }: { summary?: Summary }) {
       );
     }
     return (
-      <Metric label={label} note={summary ? "No bound proven for this plan" : ""} hint={hint}>
-        {NONE}
+      <Metric label={label} note={summary ? "Optimize to prove how good it is" : ""} hint={hint}>
+        {summary ? <span class="muted unproven">Not yet proven</span> : NONE}
       </Metric>
     );
   }
@@ -83,7 +86,7 @@ function Proof({ summary }: { summary?: Summary }) {
       label={label}
       look="proof"
       note={`No plan can cost under ${shortMoney(Math.floor(summary.lower_bound))}`}
-      hint="That holds for every legal plan that is as punctual and covers as many loads."
+      hint={`That holds for every legal plan that is as punctual and covers as many loads.${plan.looks_ahead ? AHEAD : ""}`}
     >
       {provenGap(summary.gap)} <small>{summary.gap === 0 ? "the best possible" : "from the best possible"}</small>
     </Metric>
@@ -130,11 +133,7 @@ function Figures({ summary, change }: { summary: Summary; change: number | null 
     <>
       <Metric
         label="Plan cost"
-        note={
-          loaded > 0
-            ? `Tours: ${money(hauling / loaded, { minimumFractionDigits: 2, maximumFractionDigits: 2 })} a loaded ${units.distance}`
-            : "No loaded distance"
-        }
+        note={loaded > 0 ? `Tours: ${rate(hauling / loaded)} a loaded ${units.distance}` : "No loaded distance"}
       >
         {shortMoney(cost)}
         {change != null && Math.abs(change) >= 0.5 && (
@@ -182,7 +181,7 @@ export function TopLine() {
             </Metric>
           ))
         )}
-        <Proof summary={plan?.summary} />
+        <Proof plan={plan} />
         <Freshness />
       </dl>
     </section>

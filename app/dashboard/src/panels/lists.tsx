@@ -5,7 +5,7 @@ import { isFiltering } from "../board/filter";
 import { type Driver, laneOf, type Load, type Selection } from "../board/types";
 import { equipmentOf, stateOf, type Tone } from "../board/words";
 import { count, localTime, money, percent, plural } from "../format";
-import { alerts, attention, board, shown } from "../state/fleet";
+import { alerts, attention, board, isEstimated, shown } from "../state/fleet";
 import { filter, isSelected, select, selection } from "../state/view";
 import { Badge, Blank, type Parent, Working } from "../ui/controls";
 import { VirtualList } from "../ui/VirtualList";
@@ -84,7 +84,7 @@ export function AttentionList() {
                 {reason}
               </span>
             </Item>
-            <AlertActions alert={{ flag }} />
+            <AlertActions alert={{ flag, target }} />
           </>
         )}
       </VirtualList>
@@ -115,7 +115,9 @@ function LoadItem({ load }: { load: Load }) {
       <span class="clip">{laneOf(load)}</span>
       <span class="row item-note">
         <span class="grow clip">
-          {[at != null && `Ready ${localTime(at, load.pickup.place)}`, driver].filter(Boolean).join(" · ")}
+          {[at != null && `Ready ${localTime(at, load.pickup.place)}`, driver, load.record.customer]
+            .filter(Boolean)
+            .join(" · ")}
         </span>
         {load.record.revenue != null && <span class="figure">{money(load.record.revenue)}</span>}
       </span>
@@ -144,9 +146,11 @@ function DriverItem({ driver }: { driver: Driver }) {
   const empty = tours.reduce((sum, tour) => sum + tour.emptyDistance, 0);
   const all = tours.reduce((sum, tour) => sum + tour.loadedDistance, empty);
   const accepted = loads > 0 && tours.every((tour) => tour.recommended.length === 0);
-  const badge = tours.length
-    ? ({ tone: accepted ? "solid" : "accent", label: plural(loads, "load") } as const)
-    : ({ tone: "neutral", label: "No tour" } as const);
+  const badge = driver.truck?.out_of_service
+    ? ({ tone: "danger", label: "Out of service" } as const)
+    : tours.length
+      ? ({ tone: accepted ? "solid" : "accent", label: plural(loads, "load") } as const)
+      : ({ tone: "neutral", label: "No tour" } as const);
   return (
     <Item
       target={{ kind: "driver", id: driver.id }}
@@ -154,7 +158,9 @@ function DriverItem({ driver }: { driver: Driver }) {
       badge={badge}
     >
       <span class="row item-note">
-        <span class="grow clip">{[driver.start.name, ...equipmentOf(driver)].join(" · ")}</span>
+        <span class="grow clip">
+          {[driver.start.name + (isEstimated(driver) ? " (estimated)" : ""), ...equipmentOf(driver)].join(" · ")}
+        </span>
         {all > 0 && <span class="figure">{percent(empty / all, 0)} empty</span>}
       </span>
     </Item>

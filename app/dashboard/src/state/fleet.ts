@@ -1,7 +1,7 @@
 /** What the server has told us, and what follows from it. */
 import { computed, signal } from "@preact/signals";
 import { serverAhead } from "../api/client";
-import type { Attention, Status } from "../api/types";
+import type { Attention, Standing, Status } from "../api/types";
 import { alertsOf } from "../board/attention";
 import { costChange } from "../board/events";
 import { applyFilter, isFiltering, type Shown } from "../board/filter";
@@ -21,6 +21,16 @@ export const EMPTY_BOARD: Board = {
 export const board = signal(EMPTY_BOARD);
 export const status = signal<Status | null>(null);
 export const attention = signal<Attention | null>(null);
+/** By each truck's name in plans. In a large fleet they lag the board by some seconds. */
+export const standings = signal<ReadonlyMap<string, Standing>>(new Map());
+
+export function isEstimated({ id }: Driver): boolean {
+  return standings.value.get(id)?.estimated ?? false;
+}
+
+export const atRisk = computed(
+  () => new Set(attention.value?.items.filter(({ kind }) => kind === "at_risk").map(({ load }) => load)),
+);
 
 /** The server's time, ticking once a second: the browser's own clock may be wrong. */
 const browserTime = signal(Date.now() / 1000);

@@ -2,12 +2,12 @@
 import { batch, signal } from "@preact/signals";
 import { createParser } from "eventsource-parser";
 import { call, messageOf, send } from "../api/client";
-import type { Attention, BoardAnswer, Status } from "../api/types";
+import type { Api, Attention, BoardAnswer, Status } from "../api/types";
 import { link } from "../board/link";
 import { Records } from "../board/records";
 import { commonZone } from "../board/totals";
 import { seconds, units } from "../format";
-import { attention, board, clock, status } from "./fleet";
+import { attention, board, clock, standings, status } from "./fleet";
 
 /** Since when, by the browser's clock, the page has been out of touch, and why. */
 export const lost = signal<{ since: number; cause: string } | null>(null);
@@ -15,6 +15,8 @@ export const lost = signal<{ since: number; cause: string } | null>(null);
 /** The server speaks at least every 10 seconds. */
 const SILENCE_MS = 25_000;
 const ATTENTION_EVERY_MS = 30_000;
+/** For each truck, between two readings of all their standings. */
+const STANDING_REST_MS = 10;
 const records = new Records();
 let lastEvent = 0;
 let connection = new AbortController();
@@ -45,9 +47,15 @@ const fetchAttention = coalesced(async () => {
   attention.value = await call<Attention>("attention", { query: { limit: 1000 }, signal: patience() });
 });
 
+const fetchStandings = coalesced(async () => {
+  const { items } = await call<Api["Standings"]>("standings", { signal: patience() });
+  standings.value = new Map(items.map((standing) => [standing.truck, standing]));
+  await pause(STANDING_REST_MS * items.length);
+});
+
 function refreshAttention(): void {
   // On failure the last list stands, and the timer asks again.
-  if (!document.hidden) fetchAttention().catch(() => undefined);
+  if (!document.hidden) for (const fetched of [fetchAttention(), fetchStandings()]) fetched.catch(() => undefined);
 }
 
 const fetchBoard = coalesced(async () => {
@@ -58,19 +66,19 @@ const fetchBoard = coalesced(async () => {
   const changed = answer.cursor !== records.cursor || answer.complete;
   records.apply(answer);
   lastEvent = answer.last_event_id;
-  const { settings } = answer;
+  const { currency, timezone, clock: byHand } = answer.settings;
   const linked = changed ? link(records) : board.value;
   units.now = seconds(answer.now);
-  units.currency = settings.currency;
+  units.currency = currency;
   units.distance = answer.distance_unit;
   // UTC is the setting of a fleet that has not chosen.
-  units.timezone = settings.timezone === "UTC" ? commonZone(linked) : settings.timezone;
+  units.timezone = timezone === "UTC" ? commonZone(linked) : timezone;
   batch(() => {
     board.value = linked;
     status.value = latest;
     clock.value = {
-      manual: settings.clock != null,
-      running: settings.clock?.running ?? true,
+      manual: byHand != null,
+      running: byHand?.running ?? true,
       reading: units.now,
       readAt: Date.now() / 1000,
     };

@@ -8,6 +8,9 @@ import { board, status } from "./fleet";
 /** Once the cost has moved by this share, the fleet is no longer the one that the proof was about. */
 const MOST_DRIFT = 0.03;
 
+/** A wider gap says more about the bound than about the plan. The server draws the same line for `proven`. */
+const WIDEST_GAP = 0.1;
+
 const latest = signal<{ gap: number; cost: number; at: number } | null>(null);
 
 export const lastProof = computed(() => {
@@ -16,7 +19,8 @@ export const lastProof = computed(() => {
 });
 
 function note({ gap, cost }: { gap?: number | null; cost?: number }, when: string | null): void {
-  if (gap == null || cost == null || when == null || seconds(when) < (latest.peek()?.at ?? 0)) return;
+  if (gap == null || gap > WIDEST_GAP || cost == null || when == null || seconds(when) < (latest.peek()?.at ?? 0))
+    return;
   latest.value = { gap, cost, at: seconds(when) };
 }
 
@@ -31,7 +35,7 @@ export function followProofs(): void {
   effect(() => {
     const { plan } = board.value;
     // With no truck to plan there is nothing to prove.
-    if (plan?.summary.drivers_used) note(plan.summary, plan.created_at);
+    if (plan?.proven && plan.summary.drivers_used) note(plan.summary, plan.created_at);
   });
   const running = computed(() => status.value?.optimization_id ?? null);
   effect(() => {

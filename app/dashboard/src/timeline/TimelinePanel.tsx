@@ -14,6 +14,7 @@ const KEYS = {
   wait: "Wait",
   break: "Break",
   rest: "Rest",
+  off: "Time off",
   window: "Window",
   home: "Home",
 };

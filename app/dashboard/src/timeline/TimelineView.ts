@@ -1,16 +1,17 @@
 /** The timeline's canvas. It stays put inside a native scroller, and draws only the rows in view. */
 import { untracked } from "@preact/signals";
 import type { Activity, Trip } from "../board/types";
-import { activityName } from "../board/words";
+import { activityName, timingOf } from "../board/words";
 import { distance, duration, localTime } from "../format";
 import { openDialog } from "../state/dialog";
-import { board, changedDrivers, focus, now, shown } from "../state/fleet";
+import { atRisk, board, changedDrivers, focus, now, shown, standings } from "../state/fleet";
 import { canDispatch } from "../state/session";
 import { palette } from "../state/theme";
 import { filter, select, selection } from "../state/view";
 import { CanvasView, clamp, type Pen } from "../ui/canvas";
 import { showTip } from "../ui/Tooltip";
-import { AXIS, BAR, LABELS, paintTimeline, ROW } from "./paint";
+import { AXIS, BAR, LABELS, ROW } from "./frame";
+import { paintTimeline } from "./paint";
 import { isInFocus, type Row, rowsOf, spanOf } from "./rows";
 
 const HOUR = 3600;
@@ -27,7 +28,7 @@ interface Hit {
 function describe({ row, trip, activity }: Hit): string[] | null {
   if (trip) {
     return [
-      `${trip.loads.slice(0, 4).join(", ")}${trip.loads.length > 4 ? ", …" : ""} · ${trip.committed ? "committed" : "recommended"}${trip.late ? ", late" : ""}`,
+      `${trip.loads.slice(0, 4).join(", ")}${trip.loads.length > 4 ? ", …" : ""} · ${trip.committed ? "committed" : trip.reserved ? "reserved" : "recommended"}${trip.late ? ", late" : ""}`,
       `${trip.from.name}, ${localTime(trip.start, trip.from)}`,
       `${trip.to.name}, ${localTime(trip.end, trip.to)}`,
     ];
@@ -38,7 +39,7 @@ function describe({ row, trip, activity }: Hit): string[] | null {
       `${activityName(activity)} ${activity.load ?? ""} · ${duration(end - start)}`,
       ...(place ? [to ? `${place.name} → ${to.name}, ${distance(activity.distance)}` : place.name] : []),
       `From ${localTime(start, place)}`,
-      ...(activity.lateMin > 0 ? [`${duration(activity.lateMin * 60)} late`] : []),
+      timingOf(activity),
     ];
   }
   const { home, availableUntil, name } = row.driver;
@@ -69,7 +70,7 @@ export class TimelineView extends CanvasView {
         this.reveal();
       });
     });
-    this.watch(() => [palette.value, now.value, focus.value, changedDrivers.value]);
+    this.watch(() => [palette.value, now.value, focus.value, changedDrivers.value, atRisk.value, standings.value]);
     this.listenToPointer();
     this.on(scroller, "scroll", () => this.repaint());
     const pan = (pixels: number) => () => this.panTo(this.start + pixels / this.scale);
@@ -162,6 +163,8 @@ export class TimelineView extends CanvasView {
       board: board.value,
       focus: focus.value,
       changed: changedDrivers.value,
+      atRisk: atRisk.value,
+      standings: standings.value,
       colours: palette.value,
     });
   }

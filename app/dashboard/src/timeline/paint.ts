@@ -1,45 +1,14 @@
 /** Draws the timeline. A row shows its trips as bars, their windows above, and the driver's duty as a strip below. */
-import { type Activity, type Board, isStop, type Trip } from "../board/types";
-import { day, fromWall, units, zoneName, zoneOffset } from "../format";
-import type { Focus } from "../state/fleet";
-import type { Palette } from "../state/theme";
-import { fitText, font, HOUSE, line, type Pen, polygon } from "../ui/canvas";
+import { type Activity, isStop, type Trip } from "../board/types";
+import { seconds } from "../format";
+import { fitText, font, HOUSE, type Pen, polygon } from "../ui/canvas";
+import { paintAxis, ticksOf } from "./axis";
+import { AXIS, BAR, extent, type Frame, LABELS, ROW, xOf } from "./frame";
 import { isInFocus, type Row } from "./rows";
 
-export const ROW = 40;
-export const AXIS = 38;
-export const LABELS = 156;
-/** Where the trips' bars lie within a row, and the duty strip. */
-export const BAR = { top: 8, height: 18 };
+/** Where the duty strip lies within a row. */
 const STRIP = { top: 29, height: 5 };
-const DAY = 86400;
-
-export interface Frame {
-  width: number;
-  height: number;
-  scrollTop: number;
-  /** The time at the left edge, and the pixels in a second. */
-  start: number;
-  scale: number;
-  now: number;
-  rows: Row[];
-  board: Board;
-  focus: Focus | null;
-  changed: ReadonlySet<string>;
-  dropRow: Row | null;
-  colours: Palette;
-}
-
-function xOf(frame: Frame, time: number): number {
-  return LABELS + (time - frame.start) * frame.scale;
-}
-
-/** An interval's left edge and width, cut to the view so that no shape is absurdly long; null when outside it. */
-function extent(frame: Frame, from: number, to: number): [number, number] | null {
-  const left = Math.max(xOf(frame, from), LABELS - 8);
-  const right = Math.min(xOf(frame, to), frame.width + 8);
-  return right < left ? null : [left, right - left];
-}
+const CO_DRIVER = { top: 33, height: 5 };
 
 const hatches = new Map<string, CanvasPattern | null>();
 
@@ -62,7 +31,9 @@ function paintActivity(pen: Pen, frame: Frame, activity: Activity, y: number): v
   if (!span) return;
   const [x, width] = span;
   const { colours } = frame;
-  const { top, height } = STRIP;
+  const { details } = activity;
+  // A team's second driver has a lane just under the first's.
+  const { top, height } = details.crew === 2 ? CO_DRIVER : STRIP;
   if (activity.type === "drive" && activity.loaded) {
     pen.fillStyle = colours.accent;
     pen.fillRect(x, y + top, width, height);
@@ -70,8 +41,8 @@ function paintActivity(pen: Pen, frame: Frame, activity: Activity, y: number): v
     pen.fillStyle = colours.deadhead;
     for (let dash = 0; dash < width; dash += 6)
       pen.fillRect(x + dash, y + top + 1, Math.min(4, width - dash), height - 2);
-  } else if (activity.type === "rest") {
-    pen.fillStyle = hatch(pen, colours.rest);
+  } else if (activity.type === "rest" || details.time_off || details.berth) {
+    pen.fillStyle = hatch(pen, details.time_off ? colours.good : details.berth ? colours.accent : colours.rest);
     pen.fillRect(x, y + top, width, height);
   } else if (activity.type === "wait") {
     pen.fillStyle = colours.rest;
@@ -82,7 +53,8 @@ function paintActivity(pen: Pen, frame: Frame, activity: Activity, y: number): v
     pen.strokeRect(x + 0.5, y + top - 0.5, Math.max(width - 1, 2), height + 1);
   } else {
     const reach = isStop(activity) ? 1 : 0;
-    pen.fillStyle = activity.lateMin > 0 ? colours.danger : isStop(activity) ? colours.ink : colours.muted;
+    const punctual = details.priced_late_min ? colours.deadhead : isStop(activity) ? colours.ink : colours.muted;
+    pen.fillStyle = activity.lateMin > 0 ? colours.danger : punctual;
     pen.fillRect(x, y + top - reach, Math.max(width - 1, 2), height + 2 * reach);
   }
 }
@@ -111,14 +83,15 @@ function paintTrip(pen: Pen, frame: Frame, trip: Trip, y: number): void {
   const [x, width] = [span[0], Math.max(span[1] - 1, 3)];
   const chosen = focus?.load != null && trip.loads.includes(focus.load.id);
   const forecast = frame.board.loads.get(trip.loads[0] ?? "")?.status === "forecast";
-  const colour = trip.late ? colours.danger : colours.accent;
+  const risky = trip.loads.some((load) => frame.atRisk.has(load));
+  const colour = trip.late ? colours.danger : risky ? colours.warning : colours.accent;
   pen.beginPath();
   pen.roundRect(Math.round(x) + 0.5, y + BAR.top + 0.5, Math.round(width), BAR.height - 1, 4);
   pen.fillStyle = trip.committed ? colour : forecast ? colours.surface : colours["accent-soft"];
   pen.fill();
   pen.strokeStyle = chosen ? colours.ink : colour;
-  pen.lineWidth = chosen ? 2 : 1;
-  pen.globalAlpha = chosen || trip.committed ? 1 : 0.5;
+  pen.lineWidth = chosen || trip.reserved ? 2 : 1;
+  pen.globalAlpha = chosen || trip.committed || trip.reserved ? 1 : 0.5;
   pen.setLineDash(forecast ? [3, 2] : []);
   pen.stroke();
   pen.setLineDash([]);
@@ -127,7 +100,7 @@ function paintTrip(pen: Pen, frame: Frame, trip: Trip, y: number): void {
   const left = Math.max(x, LABELS) + 5;
   const room = x + width - left - 2;
   if (room < 8) return;
-  const mark = trip.late ? "! " : trip.committed ? "✓ " : "";
+  const mark = trip.late || risky ? "! " : trip.committed || trip.reserved ? "✓ " : "";
   const name = mark + (trip.loads.length > 1 ? `${trip.loads.length} loads` : (trip.loads[0] ?? ""));
   pen.fillStyle = trip.committed ? colours["on-accent"] : colours["accent-ink"];
   pen.font = font(11, 620);
@@ -157,6 +130,11 @@ function paintWork(pen: Pen, frame: Frame, { driver, tour }: Row, y: number): vo
   ]) {
     if (span) pen.fillRect(span[0], y, span[1], ROW - 1);
   }
+  pen.fillStyle = colours["good-soft"];
+  for (const { from, to } of frame.standings.get(driver.id)?.time_off ?? []) {
+    const span = extent(frame, seconds(from), seconds(to));
+    if (span) pen.fillRect(span[0], y, span[1], ROW - 1);
+  }
   if (until != null && driver.home) {
     pen.fillStyle = tour && tour.end > until ? colours.danger : colours.good;
     pen.fillRect(xOf(frame, until), y + 6, 1.5, ROW - 13);
@@ -166,7 +144,11 @@ function paintWork(pen: Pen, frame: Frame, { driver, tour }: Row, y: number): vo
   if (!tour) {
     pen.font = font(11, 450);
     pen.fillStyle = colours.muted;
-    pen.fillText("No tour", Math.max(xOf(frame, driver.availableFrom), LABELS) + 10, y + ROW / 2);
+    pen.fillText(
+      driver.truck?.out_of_service ? "Out of service" : "No tour",
+      Math.max(xOf(frame, driver.availableFrom), LABELS) + 10,
+      y + ROW / 2,
+    );
     return;
   }
   for (const activity of tour.activities) {
@@ -192,71 +174,11 @@ function paintLabel(pen: Pen, frame: Frame, row: Row, y: number, chosen: boolean
   pen.fillText(fitText(pen, row.label, LABELS - (changed ? 48 : 20)), 14, y + 13);
   pen.fillStyle = colours.muted;
   pen.font = font(10.5, 430);
-  pen.fillText(fitText(pen, row.driver.start.name, LABELS - 20), 14, y + 28);
-}
-
-interface Tick {
-  x: number;
-  time: number;
-  hour: number;
-}
-
-/** Ticks on the fleet's wall clock, so that midnight stays midnight across a change to summer time. */
-function ticksOf(frame: Frame): Tick[] {
-  const hours =
-    [1, 2, 3, 6, 12, 24, 48, 168, 672].find((each) => each * 3600 * frame.scale >= (each < 24 ? 40 : 80)) ?? 2688;
-  const end = frame.start + (frame.width - LABELS) / frame.scale;
-  const [firstOffset, lastOffset] = [zoneOffset(frame.start - DAY, units.timezone), zoneOffset(end, units.timezone)];
-  const period = Math.max(DAY, hours * 3600);
-  const ticks: Tick[] = [];
-  for (
-    let wall = Math.floor((frame.start + firstOffset) / period) * period;
-    wall < end + lastOffset;
-    wall += hours * 3600
-  ) {
-    const time = firstOffset === lastOffset ? wall - firstOffset : fromWall(wall, units.timezone);
-    ticks.push({ time, x: Math.round(xOf(frame, time)) + 0.5, hour: (((wall / 3600) % 24) + 24) % 24 });
-  }
-  return ticks;
-}
-
-function paintAxis(pen: Pen, frame: Frame, ticks: Tick[]): void {
-  const { colours } = frame;
-  pen.fillStyle = colours.surface;
-  pen.fillRect(0, 0, frame.width, AXIS);
-  pen.lineWidth = 1;
-  pen.strokeStyle = colours["line-strong"];
-  const days = ticks.filter((tick) => tick.hour === 0);
-  pen.font = font(11, 620);
-  pen.fillStyle = colours.ink;
-  days.forEach(({ x, time }, index) => {
-    line(pen, x, 6, x, AXIS);
-    // The first day's name stays in view while there is room for it.
-    const left = Math.max(x, LABELS);
-    if (x >= LABELS || (days[index + 1]?.x ?? Infinity) - left > 76) pen.fillText(day(time), left + 6, 12);
-  });
-  pen.font = font(10, 450);
-  pen.fillStyle = colours.muted;
-  for (const { x, hour } of ticks)
-    if (hour > 0 && x > LABELS + 13 && Math.abs(x - xOf(frame, frame.now)) > 32)
-      pen.fillText(`${String(hour).padStart(2, "0")}:00`, x - 13, 29);
-
-  const x = xOf(frame, frame.now);
-  pen.fillStyle = colours.ink;
-  pen.beginPath();
-  pen.roundRect(x - 16, 21, 32, 15, 7);
-  pen.fill();
-  pen.fillStyle = colours.surface;
-  pen.font = font(9.5, 650);
-  pen.fillText("Now", x - 10, 29);
-
-  pen.fillRect(0, 0, LABELS, AXIS);
-  pen.fillStyle = colours.muted;
-  pen.font = font(11, 500);
-  pen.fillText(`Times in ${zoneName(frame.start)}`, 14, AXIS / 2 + 1);
-  pen.strokeStyle = colours.line;
-  line(pen, 0, AXIS - 0.5, frame.width, AXIS - 0.5);
-  line(pen, LABELS - 0.5, 0, LABELS - 0.5, frame.height);
+  pen.fillText(
+    fitText(pen, (frame.standings.get(row.driver.id)?.estimated ? "≈ " : "") + row.driver.start.name, LABELS - 20),
+    14,
+    y + 28,
+  );
 }
 
 export function paintTimeline(pen: Pen, frame: Frame): void {

@@ -1,6 +1,6 @@
 import type { LucideIcon } from "lucide-preact";
 import { messageOf } from "../api/client";
-import { type Parent, Spinner } from "./controls";
+import { isRepeat, type Parent, Spinner } from "./controls";
 import { useTask } from "./requests";
 import { toast } from "./Toasts";
 
@@ -14,7 +14,12 @@ export function ActionButton({
   const { busy, run } = useTask();
   const report = (error: unknown): void => toast(messageOf(error), "danger");
   return (
-    <button type="button" class={look} aria-busy={busy} onClick={() => run(() => action().catch(report))}>
+    <button
+      type="button"
+      class={look}
+      aria-busy={busy}
+      onClick={(click) => isRepeat(click) || run(() => action().catch(report))}
+    >
       {busy ? <Spinner /> : Icon && <Icon size={14} />}
       {children}
     </button>

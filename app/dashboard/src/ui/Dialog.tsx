@@ -1,15 +1,15 @@
 import { X } from "lucide-preact";
 import type { ComponentChildren } from "preact";
-import { useLayoutEffect, useRef } from "preact/hooks";
-import { ApiError, messageOf } from "../api/client";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { ApiError, asksFirst, messageOf } from "../api/client";
 import { closeDialog, showDialog } from "../state/dialog";
-import { IconButton, Notice, type Parent, Spinner } from "./controls";
+import { IconButton, isRepeat, Notice, type Parent, Spinner } from "./controls";
 import { useTask } from "./requests";
 
 export interface Submit {
   label: string;
-  /** The dialog closes when it has run, unless it answers "stay". */
-  run: (form: FormData) => Promise<"stay" | void>;
+  /** The dialog closes when it has run, unless it answers "stay". `confirmed`: the user was asked first, and insists. */
+  run: (form: FormData, confirmed: boolean) => Promise<"stay" | void>;
   destructive?: boolean;
   disabled?: boolean;
 }
@@ -27,7 +27,7 @@ interface Props extends Parent {
 export function Problem({ error }: { error: unknown }) {
   const fields = error instanceof ApiError && error.errors.length > 1 ? error.errors.slice(0, 20) : [];
   return (
-    <Notice tone="danger">
+    <Notice tone={asksFirst(error) ? "warning" : "danger"}>
       {fields.length === 0 ? (
         messageOf(error)
       ) : (
@@ -52,6 +52,9 @@ export function text(form: FormData, name: string): string {
 export function Dialog({ title, lead, size, submit, aside, onInput, children }: Props) {
   const element = useRef<HTMLDialogElement>(null);
   const { busy, error, run } = useTask();
+  // A question is about the form as it was sent, so it lapses when anything is changed.
+  const [lapsed, setLapsed] = useState<unknown>();
+  const asking = asksFirst(error) && error !== lapsed;
 
   useLayoutEffect(() => {
     const dialog = element.current;
@@ -63,7 +66,7 @@ export function Dialog({ title, lead, size, submit, aside, onInput, children }: 
   function onSubmit(event: SubmitEvent): void {
     event.preventDefault();
     const form = new FormData(event.currentTarget as HTMLFormElement);
-    if (submit && !submit.disabled) run(async () => (await submit.run(form)) === "stay" || closeDialog());
+    if (submit && !submit.disabled) run(async () => (await submit.run(form, asking)) === "stay" || closeDialog());
   }
 
   return (
@@ -73,7 +76,7 @@ export function Dialog({ title, lead, size, submit, aside, onInput, children }: 
       aria-labelledby="dialog-title"
       onCancel={(event) => event.target === element.current && closeDialog()}
     >
-      <form onSubmit={onSubmit} onInput={onInput} autocomplete="off">
+      <form onSubmit={onSubmit} onInput={(event) => (setLapsed(error), onInput?.(event))} autocomplete="off">
         <header>
           <div class="grow">
             <h2 id="dialog-title">{title}</h2>
@@ -82,7 +85,7 @@ export function Dialog({ title, lead, size, submit, aside, onInput, children }: 
           <IconButton icon={X} label="Close the dialog" onClick={closeDialog} />
         </header>
         <div class="dialog-body stack">{children}</div>
-        {error != null && (
+        {error != null && (asking || !asksFirst(error)) && (
           <div class="dialog-problem">
             <Problem error={error} />
           </div>
@@ -95,12 +98,13 @@ export function Dialog({ title, lead, size, submit, aside, onInput, children }: 
           {submit && (
             <button
               type="submit"
-              class={submit.destructive ? "destructive" : "primary"}
+              onClick={(event) => isRepeat(event) && event.preventDefault()}
+              class={submit.destructive || asking ? "destructive" : "primary"}
               disabled={submit.disabled}
               aria-busy={busy}
             >
               {busy && <Spinner />}
-              {submit.label}
+              {asking ? `${submit.label} anyway` : submit.label}
             </button>
           )}
         </footer>

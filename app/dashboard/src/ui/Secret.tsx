@@ -1,10 +1,19 @@
 import { Copy } from "lucide-preact";
 import { useRef } from "preact/hooks";
+import { showDialog } from "../state/dialog";
+import { refresh } from "../state/live";
 import { Field } from "./controls";
+import { Dialog } from "./Dialog";
 import { toast } from "./Toasts";
 
+interface Props {
+  label: string;
+  value: string;
+  hint: string;
+}
+
 /** A key or a link that the server shows only once. */
-export function Secret({ label, value, hint }: { label: string; value: string; hint: string }) {
+export function Secret({ label, value, hint }: Props) {
   const box = useRef<HTMLInputElement>(null);
   function copy(): void {
     box.current?.select();
@@ -21,4 +30,15 @@ export function Secret({ label, value, hint }: { label: string; value: string; h
       </button>
     </div>
   );
+}
+
+/** Takes the place of the dialog that made the secret. */
+export function showSecret(title: string, secret: Props): "stay" {
+  void refresh();
+  showDialog(
+    <Dialog key={title} title={title}>
+      <Secret {...secret} />
+    </Dialog>,
+  );
+  return "stay";
 }

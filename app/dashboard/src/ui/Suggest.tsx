@@ -3,7 +3,7 @@ import { useId, useMemo, useState } from "preact/hooks";
 const MOST = 40;
 
 interface Props {
-  name: string;
+  name?: string;
   initial?: string;
   placeholder?: string;
   choices: { id: string; name: string }[];

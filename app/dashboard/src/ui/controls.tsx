@@ -1,6 +1,7 @@
 /** The small pieces that every panel is made of. */
 import { Check as Tick, CircleCheck, Info, LoaderCircle, type LucideIcon, TriangleAlert } from "lucide-preact";
 import type { ComponentChildren } from "preact";
+import { useState } from "preact/hooks";
 import type { Selection } from "../board/types";
 import type { Tone } from "../board/words";
 import { signedMoney } from "../format";
@@ -9,6 +10,11 @@ import { select } from "../state/view";
 
 export interface Parent {
   children?: ComponentChildren;
+}
+
+/** The second half of a double click. Another button may by then lie where the first one was. */
+export function isRepeat(click: MouseEvent): boolean {
+  return click.detail > 1;
 }
 
 export function IconButton({ icon: Icon, label, onClick }: { icon: LucideIcon; label: string; onClick: () => void }) {
@@ -93,6 +99,15 @@ export function Facts({ facts, tiles }: { facts: Record<string, ComponentChildre
   );
 }
 
+/** Like `Facts`, but a line each, for longer text. */
+export function Lines({ lines }: { lines: Record<string, ComponentChildren> }) {
+  return (
+    <div class="lines">
+      <Facts facts={lines} />
+    </div>
+  );
+}
+
 export function Section({ title, children }: Parent & { title?: string }) {
   return (
     <section class="section" aria-label={title}>
@@ -111,6 +126,17 @@ export function Field({ label, hint, children }: Parent & { label: string; hint?
       </label>
       {hint && <small>{hint}</small>}
     </div>
+  );
+}
+
+/** Fields that most records leave empty. `open` is how it starts. */
+export function Fold({ title, open, children }: Parent & { title: string; open: boolean }) {
+  const [isOpen, setOpen] = useState(open);
+  return (
+    <details open={isOpen} onToggle={(event) => setOpen(event.currentTarget.open)}>
+      <summary>{title}</summary>
+      <div class="stack folded">{children}</div>
+    </details>
   );
 }
 

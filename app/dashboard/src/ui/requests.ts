@@ -1,6 +1,8 @@
 /** Asking and telling the server from a component. */
 import { useEffect, useRef, useState } from "preact/hooks";
-import { messageOf } from "../api/client";
+import { call, messageOf } from "../api/client";
+import type { Api } from "../api/types";
+import { board } from "../state/fleet";
 import { refresh } from "../state/live";
 import { toast } from "./Toasts";
 
@@ -71,9 +73,28 @@ export function useTask() {
   return { ...state, run: (task: () => Promise<unknown>) => void run(task) };
 }
 
-/** Waits for a write, shows its effect, and says that it is done. A refusal refreshes too: the page was probably behind. */
+/** Takes back the action that made a revision. */
+export async function undo(body: Api["Undo"]): Promise<void> {
+  const { notes } = await call<Api["Undone"]>("undo", { body }).finally(refresh);
+  toast(["Undone.", ...notes].join(" "));
+}
+
+/** What the answers to writes may have in common. */
+type Outcome = Partial<{ revision: number; applied: boolean; warnings: string[] }> | undefined;
+
+/**
+ * Waits for a write, shows its effect, says that it is done, and offers to undo it. A refusal refreshes too: the page
+ * was probably behind.
+ */
 export async function written<Answer = void>(write: Promise<Answer>, done: string): Promise<Answer> {
+  const before = board.peek().revision;
   const answer = await write.finally(refresh);
-  toast(done);
+  const { revision = before, applied = true, warnings = [] } = (answer as Outcome) ?? {};
+  if (!applied) toast("Nothing changed: the same report, or a later one, is on record already.", "warning");
+  else {
+    // A write that changed nothing answers with the revision of the one before it.
+    const takeBack = revision > before ? () => undo({ revision, own: true }) : undefined;
+    toast([done, ...warnings].join(" "), warnings.length ? "warning" : "good", takeBack);
+  }
   return answer;
 }
