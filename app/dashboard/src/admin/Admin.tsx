@@ -2,6 +2,8 @@
 import type { FunctionComponent } from "preact";
 import { ConnectionsPanel } from "../slots";
 import { adminSection } from "../state/view";
+import { AutoDispatch } from "./AutoDispatch";
+import { Keys } from "./Keys";
 import { Settings } from "./Settings";
 import { Webhooks } from "./Webhooks";
 
@@ -9,6 +11,8 @@ const SECTIONS: Record<string, { title: string; Panel: FunctionComponent }> = {
   fleet: { title: "Fleet settings", Panel: () => <Settings group="fleet" /> },
   costs: { title: "Default costs", Panel: () => <Settings group="costs" /> },
   rules: { title: "Work rules and tariffs", Panel: () => <Settings group="rules" /> },
+  automatic: { title: "Automatic dispatch", Panel: AutoDispatch },
+  keys: { title: "Keys and colleagues", Panel: Keys },
   webhooks: { title: "Webhooks", Panel: Webhooks },
   ...(ConnectionsPanel ? { connections: { title: "Connections", Panel: ConnectionsPanel } } : null),
 };

@@ -1,6 +1,7 @@
 /** The input for any setting, drawn from its schema: a figure, a choice, a group of them, or a list of groups. */
 import { Plus, Trash2 } from "lucide-preact";
 import type { Schema } from "../api/schema";
+import { wordsIn } from "../dialogs/terms";
 import { Check, Field, IconButton } from "../ui/controls";
 import { labelOf } from "./labels";
 
@@ -111,7 +112,10 @@ function Sequence(props: Props) {
       aria-label={labelOf(name)}
       placeholder="With commas between them"
       defaultValue={((value ?? []) as string[]).join(", ")}
-      onInput={({ currentTarget }) => onValue(currentTarget.value.split(",").flatMap((word) => word.trim() || []))}
+      onInput={({ currentTarget }) => {
+        const words = wordsIn(currentTarget.value);
+        onValue(words.length === 0 && schema.nullable ? null : words);
+      }}
     />
   );
 }
@@ -123,7 +127,7 @@ export function SchemaField(props: Props) {
   return (
     <fieldset class="whole stack">
       <legend>{labelOf(name)}</legend>
-      {schema.description && <p class="muted">{hintOf(schema)?.replace(/\bEmpty\b/g, "Off")}</p>}
+      {schema.description && <p class="muted">{hintOf(schema)?.replace(/\bEmpty\b/g, optional ? "Off" : "Empty")}</p>}
       {optional && <Check label="On" checked={value != null} onChecked={(on) => onValue(on ? {} : null)} />}
       {schema.type === "array" ? <Sequence {...props} /> : (!optional || value != null) && <Members {...props} />}
     </fieldset>

@@ -11,6 +11,7 @@ import { type Group, Members } from "./SchemaField";
 const GROUPS = {
   costs: ["default_costs"],
   rules: ["work_rules", "tariffs", "incompatible_goods"],
+  automatic: ["auto_dispatch"],
   elsewhere: ["clock"],
 };
 const FIRST = ["timezone", "currency", "distance_unit"];

@@ -4,14 +4,15 @@ import { useState } from "preact/hooks";
 import { call, path } from "../api/client";
 import { schemaOf } from "../api/schema";
 import type { Api, Page } from "../api/types";
-import { localTime, plural, seconds } from "../format";
+import { count, localTime, plural, seconds } from "../format";
 import { showDialog } from "../state/dialog";
 import { status } from "../state/fleet";
 import { ActionButton } from "../ui/ActionButton";
 import { Awaited, Badge, Field, Notice } from "../ui/controls";
 import { Confirm, Dialog, text } from "../ui/Dialog";
 import { useAnswer, usePolls, written } from "../ui/requests";
-import { Secret } from "../ui/Secret";
+import { showSecret } from "../ui/Secret";
+import { type Column, Table } from "../ui/Table";
 
 type Webhook = Api["WebhookOut"];
 
@@ -19,13 +20,9 @@ function change({ id }: Webhook, body: object, done: string): Promise<void> {
   return written(call(path`webhooks/${id}`, { method: "PATCH", body }), done);
 }
 
-function showSecret({ secret }: Api["WebhookWithSecret"]): "stay" {
-  showDialog(
-    <Dialog title="The webhook's secret">
-      <Secret label="Secret" value={secret} hint="The receiver checks signatures with it. It is shown only now." />
-    </Dialog>,
-  );
-  return "stay";
+function reveal({ secret }: Api["WebhookWithSecret"]): "stay" {
+  const hint = "The receiver checks signatures with it. It is shown only now.";
+  return showSecret("The webhook's secret", { label: "Secret", value: secret, hint });
 }
 
 function WebhookDialog({ webhook }: { webhook?: Webhook }) {
@@ -36,7 +33,7 @@ function WebhookDialog({ webhook }: { webhook?: Webhook }) {
     const body = { url: text(form, "url"), event_types: form.getAll("type") };
     if (some && body.event_types.length === 0) throw new Error("Choose at least one type of event.");
     if (webhook) return change(webhook, body, "The webhook is saved.");
-    return showSecret(await written(call<Api["WebhookWithSecret"]>("webhooks", { body }), "The webhook is added."));
+    return reveal(await written(call<Api["WebhookWithSecret"]>("webhooks", { body }), "The webhook is added."));
   }
 
   return (
@@ -70,9 +67,39 @@ function WebhookDialog({ webhook }: { webhook?: Webhook }) {
   );
 }
 
+type Delivery = Api["DeliveryOut"];
+
+const DELIVERY_COLUMNS: Column<Delivery>[] = [
+  { title: "When", cell: ({ at }) => <span class="figure">{localTime(seconds(at))}</span> },
+  { title: "Event", cell: ({ event_id, event_type }) => `${event_id} ${event_type}` },
+  {
+    title: "Answer",
+    cell: ({ error, status }) => (error ? <span class="danger toned">{error}</span> : `Taken (${status})`),
+  },
+  { title: "Took", figure: true, cell: (delivery) => `${count(1000 * delivery.seconds)} ms` },
+];
+
+function Deliveries({ webhook: { id, last_event_id, failures } }: { webhook: Webhook }) {
+  const ask = () => call<Page<Delivery>>(path`webhooks/${id}/deliveries`, { query: { limit: 100 } });
+  return (
+    <Awaited {...useAnswer(ask, id, `${last_event_id} ${failures}`)}>
+      {({ items }) => (
+        <Table
+          label="Deliveries"
+          columns={DELIVERY_COLUMNS}
+          rows={items}
+          keyOf={({ at, event_id }) => at + event_id}
+          empty="Nothing has been sent yet."
+        />
+      )}
+    </Awaited>
+  );
+}
+
 function WebhookCard({ webhook }: { webhook: Webhook }) {
+  const [listing, setListing] = useState(false);
   const { id, url, enabled, failures, last_error, event_types } = webhook;
-  const rotate = () => call<Api["WebhookWithSecret"]>(path`webhooks/${id}/secret`, { body: {} }).then(showSecret);
+  const rotate = () => call<Api["WebhookWithSecret"]>(path`webhooks/${id}/secret`, { body: {} }).then(reveal);
   const remove = (): Promise<void> =>
     written(call(path`webhooks/${id}`, { method: "DELETE" }), "The webhook is deleted.");
   return (
@@ -80,7 +107,7 @@ function WebhookCard({ webhook }: { webhook: Webhook }) {
       <div class="row">
         <b class="grow prose">{url}</b>
         {!enabled ? (
-          <Badge tone="warning" label="Paused" />
+          <Badge tone="warning" label={webhook.disabled_at ? "Turned off after failing" : "Paused"} />
         ) : (
           <Badge tone={failures ? "danger" : "good"} label={failures ? "Failing" : "On"} />
         )}
@@ -95,6 +122,9 @@ function WebhookCard({ webhook }: { webhook: Webhook }) {
         </Notice>
       )}
       <div class="row wrap">
+        <button class="small" aria-expanded={listing} onClick={() => setListing(!listing)}>
+          Deliveries
+        </button>
         <button class="small" onClick={() => showDialog(<WebhookDialog webhook={webhook} />)}>
           Edit
         </button>
@@ -116,6 +146,7 @@ function WebhookCard({ webhook }: { webhook: Webhook }) {
           Nothing more is sent to {url}.
         </Confirm>
       </div>
+      {listing && <Deliveries webhook={webhook} />}
     </section>
   );
 }
