@@ -23,7 +23,12 @@ function licences() {
 const STATIC = "../haulplan_app/web/static";
 if (existsSync(STATIC)) rmSync(STATIC, { recursive: true });
 await build({
-  entryPoints: { dashboard: "src/main.tsx", styles: "src/styles/index.css", reference: "src/reference.ts" },
+  entryPoints: {
+    dashboard: "src/main.tsx",
+    driver: "src/driver/main.tsx",
+    styles: "src/styles/index.css",
+    reference: "src/reference.ts",
+  },
   outdir: `${STATIC}/assets`,
   bundle: true,
   minify: true,

@@ -18,7 +18,7 @@ def policy(response):
     return dict(part.split(" ", 1) for part in response.headers["Content-Security-Policy"].split("; "))
 
 
-@pytest.mark.parametrize("path", ["/", "/docs"])
+@pytest.mark.parametrize("path", ["/", "/driver", "/docs"])
 def test_pages_allow_no_inline_code_and_no_other_origin(assets, path):
     response = client().get(path)
     sources = {source for value in policy(response).values() for source in value.split()}

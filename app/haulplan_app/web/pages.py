@@ -1,4 +1,4 @@
-"""Serves the dashboard and the API reference from packaged assets, under a strict Content-Security-Policy."""
+"""Serves the dashboard, the driver's page and the API reference from packaged assets, under a strict policy."""
 
 import re
 from pathlib import Path
@@ -60,13 +60,17 @@ def page(name: str, policy: str) -> Response:
 
 
 def mount_dashboard(app: FastAPI, *, tile_url: str | None = None, tile_attribution: str = "") -> None:
-    """Add /, /docs, /dashboard.json and /assets. They hold no fleet's data, so they need no key."""
+    """Add /, /driver, /docs, /dashboard.json and /assets. They hold no fleet's data, so they need no key."""
     dashboard_policy = content_security_policy(*([tile_origin(tile_url)] if tile_url else []))
     reference_policy = content_security_policy("data:")  # Swagger UI's icons are inside its style sheet
 
     @app.get("/", include_in_schema=False)
     def dashboard() -> Response:
         return page("index.html", dashboard_policy)
+
+    @app.get("/driver", include_in_schema=False)
+    def drivers_page() -> Response:
+        return page("driver.html", content_security_policy())
 
     @app.get("/docs", include_in_schema=False)
     def reference() -> Response:
