@@ -12,6 +12,8 @@ import { SignIn } from "./panels/SignIn";
 import { Stage } from "./panels/Stage";
 import { TopLine } from "./panels/TopLine";
 import { Welcome } from "./panels/Welcome";
+import { PastLoads } from "./results/PastLoads";
+import { Results } from "./results/Results";
 import { onShortcut } from "./shortcuts";
 import { board, EMPTY_BOARD } from "./state/fleet";
 import { stayLive } from "./state/live";
@@ -35,6 +37,8 @@ function Content() {
       </main>
     );
   if (area.value === "admin" && canManage.value) return <Admin />;
+  if (area.value === "past") return <PastLoads />;
+  if (area.value === "results") return <Results />;
   if (fleet.value === "empty") return <Welcome />;
   return (
     <>

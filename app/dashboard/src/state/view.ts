@@ -6,7 +6,7 @@ import type { Selection } from "../board/types";
 export const TABS = ["attention", "loads", "drivers", "changes"] as const;
 export type Tab = (typeof TABS)[number];
 
-export const AREAS = { board: "Board", admin: "Admin" } as const;
+export const AREAS = { board: "Board", past: "Past loads", results: "Results", admin: "Admin" } as const;
 export type Area = keyof typeof AREAS;
 
 export const area = signal<Area>("board");
@@ -16,6 +16,8 @@ export const tab = signal<Tab>("attention");
 export const filter = signal<Filter>(NO_FILTER);
 
 export function select(kind: Selection["kind"], id: string, truck?: number): void {
+  // Past loads show their details beside them; the other areas have no room for any.
+  if (area.value !== "past") area.value = "board";
   if (!isSelected({ kind, id }) || selection.value?.truck !== truck) selection.value = { kind, id, truck };
 }
 
