@@ -75,3 +75,34 @@ def test_exports_the_plan(page, sign_in, small_fleet):
         press(page, "Stops as CSV")
     rows = list(csv.reader(saved.value.path().read_text("utf-8-sig").splitlines()))
     assert {"L1", "L2", "L3"} <= {cell for row in rows for cell in row}
+
+
+def test_clocks_in_doubt_are_asked_about_and_the_answer_can_be_changed(page, sign_in, live_fleet):
+    def answer(label):
+        question.get_by_role("radio", name=label).check()
+        expect(submit).to_be_enabled()
+
+    sign_in(live_fleet, "dispatch")
+    drop(page, {"drivers.csv": 'Driver,Location,Available,Drive Hours\nT1,"Reno, NV",2040-03-14 06:00,10:30\n'})
+    question = dialog(page).get_by_role("group", name="Drive Hours")
+    submit = dialog(page).get_by_role("button", name="Import", exact=True)
+    expect(question).to_contain_text("10:30")
+    expect(submit).to_be_disabled()
+    answer("left")
+    answer("used")
+    expect(dialog(page).get_by_role("list", name="Guesses")).to_contain_text("10:30 leaves 0:30")
+    confirm(page, "Import")
+    assert live_fleet.api.get("/v1/drivers/T1").json()["hours"]["drive_left_min"] == 30
+
+
+def test_a_status_word_that_is_not_understood_is_warned_of_and_explained(page, sign_in, small_fleet):
+    sign_in(small_fleet, "dispatch")
+    drop(page, {"loads.csv": "Load,Origin,Destination,Status\nL4,reno,sacramento,ZX\n"})
+    expect(dialog(page).get_by_role("list", name="Warnings")).to_contain_text("ZX")
+    dialog(page).get_by_text("How to read the files").click()
+    dialog(page).get_by_label("Your status word").fill("ZX")
+    dialog(page).get_by_label("That status word means").select_option("brokered")
+    press(dialog(page), "Add the status word")
+    expect(dialog(page)).to_contain_text("1 load will be recorded as brokered, and not planned: L4")
+    confirm(page, "Import")
+    assert stored(small_fleet, "L4")["status"] == "brokered"

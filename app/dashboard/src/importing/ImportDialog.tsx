@@ -9,12 +9,14 @@ import { Facts, IconButton, Notice, Working } from "../ui/controls";
 import { Dialog } from "../ui/Dialog";
 import { useAnswer, written } from "../ui/requests";
 import { DropZone, FilePicker, Templates } from "./DropZone";
+import { Defaults, Doubts, Mistakes, Withdrawals } from "./Findings";
+import { OwnWords } from "./OwnWords";
+import { isQuestion, Questions } from "./Questions";
 import { OptionFields, SavedMappings } from "./Reading";
-import { type Fields, type ImportOptions, type Mistake, type Report, type Tally, uploadOf } from "./report";
+import { type Fields, type ImportOptions, type Report, uploadOf } from "./report";
 import { SheetPreview } from "./SheetPreview";
 
-const MOST_MISTAKES = 300;
-const MOST_NAMED = 20;
+type Tally = Report["loads"];
 
 function size({ created, updated, unchanged }: Tally): number {
   return created + updated + unchanged;
@@ -23,51 +25,6 @@ function size({ created, updated, unchanged }: Tally): number {
 function tallied({ created, updated, unchanged }: Tally): string {
   const parts = Object.entries({ new: created, changed: updated, unchanged }).filter(([, number]) => number > 0);
   return parts.map(([word, number]) => `${count(number)} ${word}`).join(", ") || "None";
-}
-
-function Mistakes({ mistakes }: { mistakes: Mistake[] }) {
-  return (
-    <div class="table-frame">
-      <table aria-label="Mistakes">
-        <thead>
-          <tr>
-            <th>File</th>
-            <th>Row</th>
-            <th>Column</th>
-            <th>What is wrong</th>
-          </tr>
-        </thead>
-        <tbody>
-          {mistakes.slice(0, MOST_MISTAKES).map(({ source, row, column, pointer, detail }) => (
-            <tr>
-              <td>{source}</td>
-              <td>{row}</td>
-              <td>{column ?? pointer}</td>
-              <td class="prose">{detail}</td>
-            </tr>
-          ))}
-          {mistakes.length > MOST_MISTAKES && (
-            <tr>
-              <td colSpan={4}>and {count(mistakes.length - MOST_MISTAKES)} more</td>
-            </tr>
-          )}
-        </tbody>
-      </table>
-    </div>
-  );
-}
-
-function Withdrawn({ ids, noun, fate }: { ids: string[]; noun: string; fate: string }) {
-  if (ids.length === 0) return null;
-  return (
-    <Notice tone="warning">
-      <b>
-        {plural(ids.length, noun)} will be {fate}:
-      </b>{" "}
-      {ids.slice(0, MOST_NAMED).join(", ")}
-      {ids.length > MOST_NAMED && ", …"}
-    </Notice>
-  );
 }
 
 function Past({ past, bringsDrivers }: { past: NonNullable<Report["past"]>; bringsDrivers: boolean }) {
@@ -128,7 +85,9 @@ export function ImportDialog({ dropped }: { dropped?: File[] }) {
       </Dialog>
     );
   }
-  const mistakes = report ? [...report.errors, ...report.skipped] : [];
+  const found = report ? [...report.errors, ...report.skipped] : [];
+  const mistakes = found.filter((each) => !isQuestion(each));
+  const questions = found.filter(isQuestion);
   const open = mistakes.flatMap(({ option }) => (option && option !== "columns" ? [option] : []));
   return (
     <Dialog
@@ -136,7 +95,13 @@ export function ImportDialog({ dropped }: { dropped?: File[] }) {
       lead="A preview: nothing is stored until you import."
       size="widest"
       submit={{ label: "Import", disabled: pending || !report?.ok, run }}
-      aside={pending && <Working>Reading…</Working>}
+      aside={
+        pending ? (
+          <Working>Reading…</Working>
+        ) : (
+          !report?.ok && questions.length > 0 && <span class="warning toned">Answer the questions first.</span>
+        )
+      }
     >
       <div class="row wrap">
         {files.map((file) => (
@@ -167,13 +132,14 @@ export function ImportDialog({ dropped }: { dropped?: File[] }) {
               }}
             />
           )}
+          <Questions open={questions} options={options} replace={setOptions} />
           {mistakes.length > 0 && (
             <>
               <Notice tone={report.ok ? "warning" : "danger"}>
                 <b>
                   {report.ok
                     ? `${plural(report.bad_rows, "row")} will be left out`
-                    : `${plural(report.errors.length, "mistake")} to settle first`}
+                    : `${plural(mistakes.length, "mistake")} to settle first`}
                 </b>
                 {report.bad_rows > 0 && (
                   <label class="row">
@@ -186,8 +152,8 @@ export function ImportDialog({ dropped }: { dropped?: File[] }) {
               <Mistakes mistakes={mistakes} />
             </>
           )}
-          <Withdrawn ids={report.cancelled_loads} noun="load" fate="cancelled" />
-          <Withdrawn ids={report.removed_drivers} noun="inactive driver" fate="removed from the fleet" />
+          <Doubts report={report} />
+          <Withdrawals report={report} />
           {report.past && <Past past={report.past} bringsDrivers={size(report.drivers) > 0} />}
           {report.ok && size(report.drivers) === 0 && board.value.drivers.size === 0 && (
             <Notice tone="accent">
@@ -197,23 +163,13 @@ export function ImportDialog({ dropped }: { dropped?: File[] }) {
           {report.sheets.map((sheet) => (
             <SheetPreview key={sheet.source} sheet={sheet} fields={fields} options={options} change={change} />
           ))}
-          {report.notes.length > 0 && (
-            <details>
-              <summary>
-                What is assumed <span class="muted">· {plural(report.notes.length, "note")}</span>
-              </summary>
-              <ul class="notes prose muted">
-                {report.notes.map((note) => (
-                  <li>{note}</li>
-                ))}
-              </ul>
-            </details>
-          )}
+          <Defaults report={report} />
         </>
       )}
       <details>
         <summary>How to read the files</summary>
         <OptionFields options={options} change={change} />
+        <OwnWords options={options} replace={setOptions} />
       </details>
       <SavedMappings options={options} replace={setOptions} />
     </Dialog>

@@ -2,6 +2,7 @@
 import { useRef, useState } from "preact/hooks";
 import { call, path } from "../api/client";
 import type { Page } from "../api/types";
+import { RULE_SETS } from "../board/words";
 import { ActionButton } from "../ui/ActionButton";
 import { Field } from "../ui/controls";
 import { useAnswer } from "../ui/requests";
@@ -14,12 +15,19 @@ const CHOICES: Record<string, { label: string; values: Record<string, string> }>
   },
   decimal: { label: "Decimal mark", values: { point: "Point: 1,250.50", comma: "Comma: 1.250,50" } },
   distance_unit: { label: "Distances", values: { mi: "Miles", km: "Kilometres" } },
+  weight_unit: { label: "Weights", values: { lb: "Pounds", kg: "Kilograms", ton: "US tons", t: "Tonnes" } },
+  hours_rules: { label: "Work rules, if not given", values: { ...RULE_SETS, none: "None" } },
 };
-const TYPED: Record<string, { label: string; type: "text" | "number"; placeholder?: string }> = {
+const TYPED: Record<string, { label: string; type: "text" | "number" | "date"; placeholder?: string }> = {
+  country: { label: "Country, where places name none", type: "text", placeholder: "Such as DE or Canada" },
+  depot: { label: "Depot of a list of stops", type: "text", placeholder: "The drivers' own" },
+  day: { label: "Day, where times have no date", type: "date" },
   timezone: { label: "One time zone for all", type: "text", placeholder: "Each stop's own" },
   encoding: { label: "Text encoding", type: "text", placeholder: "Such as cp1252" },
   year: { label: "Year, where dates have none", type: "number" },
   service_min: { label: "Minutes at a stop, if not given", type: "number" },
+  early_min: { label: "Minutes early for an appointment", type: "number", placeholder: "60" },
+  late_min: { label: "Minutes late for an appointment", type: "number", placeholder: "60" },
   cost_per_distance: { label: "Cost per distance, if not given", type: "number" },
 };
 
@@ -54,7 +62,7 @@ export function OptionFields({ options, change, only }: Props & { only?: string[
         .map(([name, { label, type, placeholder }]) => (
           <Field label={label} key={`${name} ${valueOf(name)}`}>
             <input
-              {...(type === "number" ? { type, step: "any" } : { type })}
+              {...(type === "number" ? { type, step: "any" } : type === "date" ? { type } : { type })}
               placeholder={placeholder}
               defaultValue={valueOf(name)}
               onChange={({ currentTarget: { value } }) =>

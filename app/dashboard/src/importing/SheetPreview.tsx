@@ -1,5 +1,5 @@
 /** One sheet: what it is taken for, the field of each column, and its first records as they would be stored. */
-import type { StopRecord } from "../api/types";
+import type { DriverRecord, LoadRecord, StopRecord } from "../api/types";
 import { money, plural } from "../format";
 import { Badge } from "../ui/controls";
 import { type Fields, type ImportOptions, KINDS, type Sheet } from "./report";
@@ -21,7 +21,7 @@ function Sample({ sheet }: { sheet: Sheet }) {
     sheet.kind === "loads"
       ? ["Load", "From", "Pickup", "To", "Delivery", "Revenue"]
       : ["Driver", "Starts in", "Available", "Home", "Home by", "Equipment"];
-  const rows = sheet.sample.map((record) =>
+  const rows = (sheet.sample as Partial<LoadRecord & DriverRecord>[]).map((record) =>
     sheet.kind === "loads"
       ? [
           record.id,

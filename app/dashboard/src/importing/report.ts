@@ -1,53 +1,46 @@
 /** What POST /v1/imports and its preview take and answer. */
-import type { DriverRecord, LoadRecord } from "../api/types";
+import type { Api } from "../api/types";
 
-export const KINDS = ["loads", "drivers", "locations", "arcs"] as const;
-export type Kind = (typeof KINDS)[number];
+export type Report = Api["ImportReport"];
+export type Mistake = Api["ImportMistake"];
+export type Sheet = Api["SheetReport"];
+export type Fields = Api["ImportFields"];
+
+export const KINDS: Sheet["kind"][] = ["loads", "drivers", "locations", "arcs"];
 
 export interface ImportOptions {
-  columns?: Partial<Record<Kind, Record<string, string | null>>>;
+  columns?: Partial<Record<Sheet["kind"], Record<string, string | null>>>;
   sheets?: Record<string, string>;
   [option: string]: unknown;
 }
 
-export interface Mistake {
-  source: string | null;
-  row: number | null;
-  column: string | null;
-  pointer: string | null;
-  detail: string;
-  option: string | null;
+function isGroup(value: unknown): value is ImportOptions {
+  return typeof value === "object" && value != null;
 }
 
-export interface Sheet {
-  source: string;
-  kind: Kind;
-  rows: number;
-  ignored: string | null;
-  missing: string[];
-  columns: { heading: string; field: string | null; why_unused: string | null; examples: string[] }[];
-  sample: Partial<LoadRecord & DriverRecord>[];
+/** An answer names one column or one word, and leaves the others as they are. */
+export function withAnswer(options: ImportOptions, answer: ImportOptions): ImportOptions {
+  const merged = Object.entries(answer).map(([name, value]): [string, unknown] => {
+    const had = options[name];
+    return [name, isGroup(value) && isGroup(had) ? withAnswer(had, value) : value];
+  });
+  return { ...options, ...Object.fromEntries(merged) };
 }
 
-export interface Tally {
-  created: number;
-  updated: number;
-  unchanged: number;
+export function withoutAnswer(options: ImportOptions, answer: ImportOptions): ImportOptions {
+  const kept = Object.entries(options).flatMap(([name, had]): [string, unknown][] => {
+    if (!Object.hasOwn(answer, name)) return [[name, had]];
+    const value = answer[name];
+    const rest = isGroup(value) && isGroup(had) ? withoutAnswer(had, value) : {};
+    return Object.keys(rest).length ? [[name, rest]] : [];
+  });
+  return Object.fromEntries(kept);
 }
 
-export interface Report extends Record<"loads" | "drivers" | "locations", Tally> {
-  ok: boolean;
-  cancelled_loads: string[];
-  removed_drivers: string[];
-  sheets: Sheet[];
-  errors: Mistake[];
-  skipped: Mistake[];
-  bad_rows: number;
-  notes: string[];
-  past: { loads: number; suggested_clock: string } | null;
+export function hasAnswer(options: unknown, answer: unknown): boolean {
+  if (!isGroup(options) || !isGroup(answer)) return options === answer;
+  return Object.entries(answer).every(([name, value]) => hasAnswer(options[name], value));
 }
-
-export type Fields = Record<Kind, { name: string; about: string }[]>;
 
 export function uploadOf(files: File[], options: ImportOptions, flags: Record<string, boolean>): FormData {
   const upload = new FormData();
