@@ -108,10 +108,19 @@ def use_settings(settings, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def stack(servers):
+def eld_vendors():
+    """Where the `stack` finds Samsara and Motive, so that no test reaches a vendor's own address."""
+    from tests.eld.vendors import serving
+
+    with serving() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def stack(servers, eld_vendors):
     from tests.stack import Stack
 
-    with Stack(servers, webhook_allow_private=True) as running:
+    with Stack(servers, webhook_allow_private=True, samsara_url=eld_vendors.url, motive_url=eld_vendors.url) as running:
         yield running
 
 

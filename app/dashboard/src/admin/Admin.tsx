@@ -1,6 +1,6 @@
 /** The manager's area: a list of sections, and the one that is open. */
 import type { FunctionComponent } from "preact";
-import { ConnectionsPanel } from "../slots";
+import { ConnectionsPanel } from "../connections/ConnectionsPanel";
 import { adminSection } from "../state/view";
 import { AutoDispatch } from "./AutoDispatch";
 import { Keys } from "./Keys";
@@ -14,7 +14,7 @@ const SECTIONS: Record<string, { title: string; Panel: FunctionComponent }> = {
   automatic: { title: "Automatic dispatch", Panel: AutoDispatch },
   keys: { title: "Keys and colleagues", Panel: Keys },
   webhooks: { title: "Webhooks", Panel: Webhooks },
-  ...(ConnectionsPanel ? { connections: { title: "Connections", Panel: ConnectionsPanel } } : null),
+  connections: { title: "Connections", Panel: ConnectionsPanel },
 };
 
 export function Admin() {

@@ -1,11 +1,14 @@
 /** Answering a shipper's tender. An answer goes out at once and cannot be undone, so the tender is shown first. */
 import { call } from "../api/client";
 import type { Api } from "../api/types";
+import { referencesOf } from "../board/words";
 import { count, localTime, money, seconds } from "../format";
 import { showDialog } from "../state/dialog";
+import { refresh } from "../state/live";
 import { Awaited, Facts, Field, Notice } from "../ui/controls";
 import { Dialog, text } from "../ui/Dialog";
-import { useAnswer, usePolls, written } from "../ui/requests";
+import { useAnswer, usePolls } from "../ui/requests";
+import { toast } from "../ui/Toasts";
 
 type Tender = Api["TenderOut"];
 
@@ -57,9 +60,7 @@ function Offer({ tender }: { tender: Tender }) {
           Pays: load?.revenue && money(load.revenue),
           Needs: load?.requires?.join(", "),
           Weight: load?.size?.weight && count(load.size.weight),
-          References: Object.entries(load?.references ?? {})
-            .map((pair) => pair.join(" "))
-            .join("; "),
+          References: referencesOf(load?.references),
           Notes: load?.notes,
         }}
       />
@@ -75,8 +76,8 @@ function AnswerDialog({ id, answer }: { id: number; answer: "accept" | "decline"
 
   async function run(form: FormData): Promise<void> {
     const field = answer === "accept" ? "load" : "reason";
-    const sent = call(`tenders/${id}/${answer}`, { body: { [field]: text(form, field) || null } });
-    await written(sent, answer === "accept" ? "It is accepted." : "It is declined.");
+    await call(`tenders/${id}/${answer}`, { body: { [field]: text(form, field) || null } }).finally(refresh);
+    toast(`${tender?.shipment ?? "It"} is ${answer === "accept" ? "accepted" : "declined"}.`);
   }
 
   const submit = { label: title, run, destructive: answer === "decline", disabled: !tender };

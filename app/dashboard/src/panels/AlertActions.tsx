@@ -2,14 +2,16 @@
 import type { ComponentChildren } from "preact";
 import type { Alert } from "../board/attention";
 import { type Driver, driverNamed, type Load } from "../board/types";
+import { TenderActions } from "../connections/Tender";
 import { BrokerDialog, DeclineDialog } from "../dialogs/closing";
 import { CheckCallDialog } from "../dialogs/reports";
 import { heldAs, MoveButton, ReportButtons } from "../inspector/Progress";
-import { CONNECTION_ACTIONS } from "../slots";
+import { resume } from "../inspector/Standing";
 import { showDialog } from "../state/dialog";
 import { board } from "../state/fleet";
 import { canDispatch, canManage } from "../state/session";
 import { adminSection, area } from "../state/view";
+import { ActionButton } from "../ui/ActionButton";
 
 function CheckCall({ driver }: { driver: Driver }) {
   return (
@@ -32,14 +34,19 @@ function NotOurs({ load }: { load: Load }) {
   );
 }
 
-function openWebhooks(): void {
-  adminSection.value = "webhooks";
-  area.value = "admin";
+function OpenAdmin({ section }: { section: "webhooks" | "connections" }) {
+  function open(): void {
+    adminSection.value = section;
+    area.value = "admin";
+  }
+  return (
+    <button class="small" onClick={open}>
+      Open the {section}
+    </button>
+  );
 }
 
 function actionsFor({ flag, target }: Pick<Alert, "flag" | "target">): ComponentChildren {
-  const Outside = flag && CONNECTION_ACTIONS[flag.kind];
-  if (Outside) return <Outside flag={flag} />;
   const load = target?.kind === "load" ? board.value.loads.get(target.id) : undefined;
   const driver = driverNamed(board.value, flag?.truck ?? flag?.driver ?? "");
   const held = heldAs(load, ({ truck }) => flag?.truck == null || truck === flag.truck);
@@ -54,14 +61,20 @@ function actionsFor({ flag, target }: Pick<Alert, "flag" | "target">): Component
       return held && driver && [<CheckCall driver={driver} />, <MoveButton {...held} />];
     case "detention":
       return held && <ReportButtons {...held} />;
-    case "webhook":
+    case "out_of_service":
       return (
-        canManage.value && (
-          <button class="small" onClick={openWebhooks}>
-            Open the webhooks
-          </button>
+        driver && (
+          <ActionButton look="small" action={() => resume(driver, "back-in-service")}>
+            Back in service
+          </ActionButton>
         )
       );
+    case "tender":
+      return flag.tender != null && <TenderActions id={flag.tender} />;
+    case "connection":
+      return canManage.value && <OpenAdmin section="connections" />;
+    case "webhook":
+      return canManage.value && <OpenAdmin section="webhooks" />;
     default:
       return load?.status === "available" && (load.unassigned ?? flag?.kind === "missed") && <NotOurs load={load} />;
   }
