@@ -111,3 +111,13 @@ def report(page, event, at=None):
 
 def set_clock(fleet, at):
     fleet.api.patch("/v1/settings", json={"clock": {"at": at}}).raise_for_status()
+
+
+def show(page, tab, name):
+    listed(page, tab).filter(has=page.get_by_text(name, exact=True)).click()
+    expect(details(page).get_by_role("heading", level=2)).to_have_text(name)
+
+
+def alert(page, badge):
+    page.get_by_role("tab", name="Attention").click()
+    return page.get_by_role("list", name="Needs attention").get_by_role("listitem").filter(has_text=badge)

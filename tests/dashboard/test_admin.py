@@ -60,5 +60,4 @@ def test_a_colleague_is_invited_and_then_signed_out(page, phone, sign_in, live_f
     press(page.get_by_role("row", name="Night desk"), "Revoke")
     confirm(page, "Revoke the key")
     expect(page.get_by_role("row", name="Night desk")).to_have_count(0)
-    phone.reload()
     expect(phone.get_by_label("API key")).to_be_visible()

@@ -53,7 +53,7 @@ def test_accepting_a_load_says_that_it_takes_the_earlier_one_too(page, sign_in, 
 def test_overrides_a_recommendation_after_seeing_the_rule_or_the_cost(page, sign_in, small_fleet):
     sign_in(small_fleet, "dispatch", "#load=L1")
     press(details(page), "Try a driver")
-    dialog(page).get_by_label("Driver").fill("Truck 3")
+    dialog(page).get_by_label("Driver", exact=True).fill("Truck 3")
     expect(dialog(page).get_by_role("alert")).to_contain_text("van")
     expect(dialog(page).get_by_role("button", name="Confirm")).to_be_disabled()
     confirm(page, "Close")
@@ -74,7 +74,7 @@ def test_lateness_is_shown_and_can_be_overridden(page, sign_in, small_fleet):
     sign_in(small_fleet, "dispatch", "#load=L1")
     press(details(page), "Try a driver")
     dialog(page).get_by_label("Placed").select_option("next")
-    dialog(page).get_by_label("Driver").fill("T2")
+    dialog(page).get_by_label("Driver", exact=True).fill("T2")
     expect(dialog(page).get_by_role("alert")).to_contain_text("late")
     confirm(page, "Assign anyway")
     expect(listed(page, "Attention").first).to_contain_text("L1Late")
@@ -96,7 +96,7 @@ def test_the_timeline_selects_and_a_dragged_load_is_tried_on_another_row(page, s
             break
     timeline.drag_to(timeline, source_position={"x": x, "y": 38 + 16}, target_position={"x": x, "y": 38 + 100})
     expect(dialog(page).get_by_role("heading")).to_have_text("Try L1 on a driver")
-    expect(dialog(page).get_by_label("Driver")).to_have_value("Truck 2")
+    expect(dialog(page).get_by_label("Driver", exact=True)).to_have_value("Truck 2")
 
 
 def test_quotes_adds_edits_and_cancels_a_load(page, sign_in, small_fleet):

@@ -5,12 +5,12 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.dashboard.small_fleet import choose, confirm, details, dialog, figure, fill, listed, press, report
+from tests.dashboard.small_fleet import alert, choose, confirm, details, dialog, figure, fill, press, report, show
 
 DRIVERS = """Driver,Name,Current Location,Available,Equipment
-T1,Ana,"Reno, NV",2030-01-14 05:00,van
-T2,Ben,"Elko, NV",2030-01-14 05:00,van
-T3,Cal,"Sacramento, CA",2030-01-14 05:00,reefer
+T1,Driver One,"Reno, NV",2030-01-14 05:00,van
+T2,Driver Two,"Elko, NV",2030-01-14 05:00,van
+T3,Driver Three,"Sacramento, CA",2030-01-14 05:00,reefer
 """
 LOADS = """Load,Customer,PO,Origin,Destination,Pickup From,Pickup To,Delivery From,Delivery To,Equipment,Revenue
 L1,Acme,4471,"Reno, NV","Boise, ID",2030-01-14 08:00,2030-01-14 10:00,2030-01-15 09:00,2030-01-15 15:00,van,1500
@@ -26,16 +26,6 @@ def set_clock(page, at):
     confirm(page, "Set the clock")
 
 
-def show(page, tab, name):
-    listed(page, tab).filter(has=page.get_by_text(name, exact=True)).click()
-    expect(details(page).get_by_role("heading", level=2)).to_have_text(name)
-
-
-def alert(page, badge):
-    page.get_by_role("tab", name="Attention").click()
-    return page.get_by_role("list", name="Needs attention").get_by_role("listitem").filter(has_text=badge)
-
-
 def start_the_fleet(page):
     press(page, "Admin")
     page.get_by_label("Time zone").fill("America/Los_Angeles")
@@ -48,7 +38,7 @@ def start_the_fleet(page):
     page.get_by_label("Drop files here").set_input_files(files)
     confirm(page, "Import")
     expect(figure(page, "Loads covered")).to_contain_text("2 of 3")
-    for name, load in [("Ana", "L1"), ("Cal", "L2")]:
+    for name, load in [("Driver One", "L1"), ("Driver Three", "L2")]:
         show(page, "Drivers", name)
         press(details(page), "Accept tour")
         expect(page.get_by_text(f"{load} committed to {name}.")).to_be_visible()
@@ -61,7 +51,7 @@ def open_the_link(page, phone):
     confirm(page, "Close")
     expect(phone.get_by_label("Stops").get_by_role("heading")).to_have_text(["Sacramento, CA", "Reno, NV"])
     expect(phone.locator("body")).to_contain_text("PO 88")
-    expect(phone.locator("body")).not_to_contain_text(re.compile(r"\$|700|Ana|L1"))
+    expect(phone.locator("body")).not_to_contain_text(re.compile(r"\$|700|Driver One|L1"))
 
 
 def tap(phone, button, answer):
@@ -86,11 +76,11 @@ def deliver_by_mistake_and_undo(page):
 
 
 def break_down_and_be_rescued(page):
-    press(alert(page, "No check call").filter(has_text="Ana"), "Check call")
+    press(alert(page, "No check call").filter(has_text="Driver One"), "Check call")
     fill(dialog(page), {"Where": "Winnemucca, NV", "Driving left": "7:30", "Shift left": "9", "Cycle left": "60"})
     dialog(page).get_by_label("Duty status").select_option("On duty")
     confirm(page, "Record")
-    show(page, "Drivers", "Ana")
+    show(page, "Drivers", "Driver One")
     expect(details(page).get_by_label("Now")).to_contain_text("Winnemucca")
     expect(details(page).get_by_label("Hours in use")).to_contain_text("Driving left7 h 30 min")
     expect(details(page).get_by_label("Hours in use")).to_contain_text("reported just now")
@@ -99,12 +89,12 @@ def break_down_and_be_rescued(page):
     dialog(page).get_by_label("Reason").fill("Turbo failed")
     confirm(page, "Take out of service")
     press(alert(page, "Stranded"), "Hand over")
-    expect(dialog(page).get_by_role("radio", name="Ben")).to_be_checked()
-    expect(dialog(page).get_by_role("radio", name="Cal")).to_have_count(0)  # a reefer cannot take it
+    expect(dialog(page).get_by_role("radio", name="Driver Two")).to_be_checked()
+    expect(dialog(page).get_by_role("radio", name="Driver Three")).to_have_count(0)  # a reefer cannot take it
     dialog(page).get_by_label("Reason").fill("Rescue")
     confirm(page, "Hand over")
     show(page, "Loads", "L1")
-    expect(details(page).get_by_label("Committed to")).to_contain_text("Ben")
+    expect(details(page).get_by_label("Committed to")).to_contain_text("Driver Two")
 
 
 def read_the_results(page):
@@ -162,7 +152,7 @@ def test_two_days_from_an_empty_fleet(page, phone, sign_in, live_fleet):
     read_the_results(page)
 
     press(page, "Board")
-    show(page, "Drivers", "Cal")
+    show(page, "Drivers", "Driver Three")
     choose(page, "Driver's link")
     press(dialog(page), "Revoke")
     expect(dialog(page)).not_to_contain_text("Works until")

@@ -9,7 +9,6 @@ const VERBS: Record<string, string> = {
   departed: "left a stop",
   delay_ended: "is no longer delayed",
   out_of_service: "taken out of service",
-  recovered: "is on time again",
 };
 const COMMITTED: Record<string, string> = {
   accepted: "accepted for",
@@ -49,6 +48,8 @@ function whatHappened({ type, loads, drivers, data }: FleetEvent, nameOf: (drive
       return `${listed} ${data.reserved ? "reserved for" : (COMMITTED[word("how")] ?? "assigned to")} ${driver}`;
     case "load.flagged":
       return word("message");
+    case "load.recovered":
+      return `${loads.length > 1 ? `Loads ${listed} are` : `Load ${listed} is`} no longer late or at risk`;
     case "load.arrived":
       return `Load ${listed} reached its ${word("stop").replace("via", "next stop")}`;
     case "load.corrected":

@@ -19,6 +19,7 @@ import {
 import { download } from "../api/client";
 import { ROLES } from "../board/words";
 import { FleetHistoryDialog } from "../inspector/History";
+import { findPastLoads } from "../results/PastLoads";
 import { openDialog, showDialog } from "../state/dialog";
 import { board, shown, status } from "../state/fleet";
 import { canDispatch, canManage, me, signOut } from "../state/session";
@@ -50,7 +51,7 @@ function search(text: string): void {
     tab.value = shown.value.loads.length || !shown.value.drivers.length ? "loads" : "drivers";
 }
 
-/** Enter chooses what the text names exactly, or else the first match. */
+/** Enter chooses what the text names exactly, or else the first match. With none, it looks among the past loads. */
 function chooseMatch(): void {
   const typed = filter.value.text.trim().toLowerCase();
   const { loads, drivers } = shown.value;
@@ -59,6 +60,7 @@ function chooseMatch(): void {
   if (load) select("load", load.id);
   else if (driver) select("driver", driver.id);
   else if (loads[0]) select("load", loads[0].id);
+  else if (typed) findPastLoads({ search: filter.value.text });
 }
 
 function SearchBox() {

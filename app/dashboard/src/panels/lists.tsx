@@ -5,6 +5,7 @@ import { isFiltering } from "../board/filter";
 import { type Driver, laneOf, type Load, type Selection } from "../board/types";
 import { equipmentOf, stateOf, type Tone } from "../board/words";
 import { count, localTime, money, percent, plural } from "../format";
+import { findPastLoads } from "../results/PastLoads";
 import { alerts, attention, board, isEstimated, shown } from "../state/fleet";
 import { filter, isSelected, select, selection } from "../state/view";
 import { Badge, Blank, type Parent, Working } from "../ui/controls";
@@ -40,6 +41,9 @@ function Nothing({ noun }: { noun: string }) {
   return isFiltering(filter.value) ? (
     <Blank icon={SearchX} title={`No ${noun} match`}>
       Try other words, or clear the filters.
+      {filter.value.text.trim() && (
+        <button onClick={() => findPastLoads({ search: filter.value.text })}>Search the past loads</button>
+      )}
     </Blank>
   ) : (
     <Blank icon={SearchX} title={`No ${noun} yet`}>

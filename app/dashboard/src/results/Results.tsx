@@ -12,6 +12,7 @@ import { Menu } from "../ui/Menu";
 import { useAnswer } from "../ui/requests";
 import { type Column, Table } from "../ui/Table";
 import { BarChart } from "./BarChart";
+import { Learned } from "./Learned";
 import { findPastLoads } from "./PastLoads";
 import { dateText, period, PeriodPicker } from "./period";
 
@@ -108,7 +109,10 @@ function Breakdown({ results }: { results: Api["Results"] }) {
     by === "days" ? (
       dateText(key, { weekday: "short", month: "short", day: "numeric" })
     ) : key ? (
-      <button class="link" onClick={() => findPastLoads({ [by === "drivers" ? "driver" : "customer"]: key })}>
+      <button
+        class="link"
+        onClick={() => findPastLoads({ [by === "drivers" ? "driver" : "customer"]: key, ...period.value })}
+      >
         {name ?? key}
       </button>
     ) : (
@@ -185,6 +189,7 @@ export function Results() {
           </>
         )}
       </Awaited>
+      <Learned />
     </main>
   );
 }

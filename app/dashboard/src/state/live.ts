@@ -1,12 +1,14 @@
 /** Keeps the page up to date. An event on the stream is only a cue: the board's changes are then fetched as one. */
 import { batch, signal } from "@preact/signals";
-import { createParser } from "eventsource-parser";
+import { createParser, type EventSourceMessage } from "eventsource-parser";
 import { call, messageOf, send } from "../api/client";
-import type { Api, Attention, BoardAnswer, Status } from "../api/types";
+import type { Api, Attention, BoardAnswer, FleetEvent, Status } from "../api/types";
+import { describeEvent } from "../board/events";
 import { link } from "../board/link";
 import { Records } from "../board/records";
 import { commonZone } from "../board/totals";
 import { seconds, units } from "../format";
+import { toast } from "../ui/Toasts";
 import { attention, board, clock, standings, status } from "./fleet";
 
 /** Since when, by the browser's clock, the page has been out of touch, and why. */
@@ -91,6 +93,12 @@ export function refresh(): Promise<void> {
   return fetchBoard().catch(() => connection.abort());
 }
 
+/** A recovery only takes an alert away, which is easily missed, so it is also said. */
+function onEvent({ event, data }: EventSourceMessage): void {
+  void refresh();
+  if (event === "load.recovered") toast(`${describeEvent(JSON.parse(data) as FleetEvent, String)}.`);
+}
+
 async function follow(): Promise<void> {
   const current = (connection = new AbortController());
   let watchdog = 0;
@@ -103,7 +111,7 @@ async function follow(): Promise<void> {
   const headers = { "Last-Event-ID": String(lastEvent) };
   const response = await send("events/stream", { headers, signal: current.signal });
   const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
-  const parser = createParser({ onEvent: () => void refresh() });
+  const parser = createParser({ onEvent });
   lost.value = null;
   for (;;) {
     // However the stream ends, the next attempt tells whether the server is gone.

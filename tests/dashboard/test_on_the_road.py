@@ -1,0 +1,62 @@
+"""What the page says of trucks under way, in a real browser."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.dashboard.small_fleet import alert, confirm, details, dialog, figure, press, report, set_clock
+
+
+def test_a_delay_eats_a_stops_slack_and_ending_it_is_a_recovery(page, sign_in, small_fleet):
+    # Truck 1 stands at L1's pickup, which is open from 08:00 to 14:00. It is 05:00.
+    small_fleet.api.post("/v1/loads/L1/accept").raise_for_status()
+    sign_in(small_fleet, "dispatch", "#driver=T1")
+    pickup = details(page).get_by_label("Itinerary").get_by_role("listitem").first
+    expect(pickup).to_contain_text("6 h of slack")
+
+    press(details(page), "Delay")
+    dialog(page).get_by_label("Minutes").fill("530")
+    confirm(page, "Delay")
+    expect(pickup).to_contain_text(re.compile("At risk.*10 min of slack"))
+    expect(alert(page, "At risk").get_by_role("button", name="Move")).to_be_visible()
+
+    press(details(page), "End the delay")
+    expect(pickup).to_contain_text("6 h of slack")
+    expect(details(page).get_by_label("History")).to_contain_text("Truck 1 is no longer delayed")
+    expect(page.get_by_role("log")).to_contain_text("Load L1 is no longer late or at risk")
+
+
+def test_detention_is_flagged_and_a_silent_truck_is_shown_as_an_estimate(page, sign_in, small_fleet):
+    small_fleet.api.post("/v1/loads/L1/accept").raise_for_status()
+    set_clock(small_fleet, "2030-01-14T10:30:00-08:00")
+    sign_in(small_fleet, "dispatch", "#driver=T1")
+    report(page, "Arrived", "2030-01-14T08:00")
+    press(alert(page, "Detention"), "Departed")
+    confirm(page, "Record")
+    expect(alert(page, "Detention")).to_have_count(0)
+
+    set_clock(small_fleet, "2030-01-14T14:00:00-08:00")
+    now = details(page).get_by_label("Now")
+    expect(now).to_contain_text(re.compile("Estimated.*Heard from 3 h 30 min ago"))
+    press(alert(page, "No check call"), "Check call")
+    dialog(page).get_by_label("Where").fill("Miami, FL")
+    press(dialog(page), "Record")
+    expect(dialog(page)).to_contain_text("That seems impossible")
+    dialog(page).get_by_label("Where").fill("Winnemucca, NV")
+    confirm(page, "Record")
+    expect(now).to_contain_text("Winnemucca")
+    expect(now).not_to_contain_text("Estimated")
+
+
+def test_a_weak_bound_is_shown_as_not_yet_proven(page, sign_in, small_fleet):
+    def weaken(route):
+        board = route.fetch().json()
+        summary = board["plan"]["summary"]
+        board["plan"] |= {"proven": False, "summary": summary | {"gap": 0.88, "lower_bound": 0.12 * summary["cost"]}}
+        route.fulfill(json=board)
+
+    page.route("**/v1/board*", weaken)  # the solver proves a fleet this small at once
+    sign_in(small_fleet)
+    expect(figure(page, "Proven gap")).to_contain_text("Not yet proven")
+    expect(figure(page, "Proven gap")).not_to_contain_text("88")
+    page.unroute_all(behavior="ignoreErrors")
