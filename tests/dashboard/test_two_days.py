@@ -82,7 +82,7 @@ def break_down_and_be_rescued(page):
     confirm(page, "Record")
     show(page, "Drivers", "Driver One")
     expect(details(page).get_by_label("Now")).to_contain_text("Winnemucca")
-    expect(details(page).get_by_label("Hours in use")).to_contain_text("Driving left7 h 30 min")
+    expect(details(page).get_by_label("Hours in use")).to_contain_text("Driving left7:30")
     expect(details(page).get_by_label("Hours in use")).to_contain_text("reported just now")
 
     choose(page, "Take out of service")
@@ -103,9 +103,9 @@ def read_the_results(page):
     expect(figure(totals, "Delivered").first).to_contain_text("Delivered2")
     expect(figure(totals, "On time")).to_contain_text("100%4 of 4 stops")
     expect(figure(totals, "Revenue a truck")).to_contain_text("$2,200 on 3 trucks")
-    expect(figure(totals, "Brokered")).to_contain_text("Paid $750 of $900")
+    expect(figure(totals, "Brokered")).to_contain_text("Cost $750, revenue $900")
     expect(figure(totals, "Detention")).to_contain_text("Detention1 h")  # three hours at Boise, two of them free
-    expect(page.get_by_label("Tue: On time 100%").or_(page.get_by_label("15 Tue: On time 100%"))).to_be_visible()
+    expect(page.get_by_label("Tue 15: On time 100%")).to_be_visible()
     press(page, "By customer")
     expect(page.get_by_role("row", name="Birch")).to_contain_text("$700")
 

@@ -1,6 +1,7 @@
 /** Joins the server's records into a board, on which loads, drivers, tours and places point at one another. */
 import type { DriverRecord, LoadRecord, LocationRecord, RouteRecord, StopRecord, TruckRecord } from "../api/types";
 import { fromWall, moment, seconds, zoneOf, zoneOffset } from "../format";
+import { positionOf } from "./positions";
 import type { Records } from "./records";
 import { makeTour } from "./tours";
 import type { Activity, Board, Driver, Load, Place, Stop } from "./types";
@@ -9,28 +10,6 @@ const NO_DETAILS = {};
 
 function placeOf({ id, name, lat, lon, timezone, local_timezone }: LocationRecord): Place {
   return { id, name: name || id, lat: lat ?? null, lon: lon ?? null, timezone: local_timezone ?? timezone ?? null };
-}
-
-/** Where a truck reported itself. It is named after the nearest location, which is sought only when it is shown. */
-function positionOf(record: LocationRecord, locations: Place[]): Place {
-  const place = placeOf(record);
-  const squeeze = Math.cos(((place.lat ?? 0) * Math.PI) / 180);
-  const away = ({ lat, lon }: Place): number =>
-    lat == null || lon == null ? Infinity : (lat - (place.lat ?? 0)) ** 2 + ((lon - (place.lon ?? 0)) * squeeze) ** 2;
-  let found: Place | undefined;
-  const nearest = (): Place | undefined =>
-    (found ??= locations.length
-      ? locations.reduce((best, each) => (away(each) < away(best) ? each : best))
-      : undefined);
-  return {
-    ...place,
-    get name() {
-      return `Near ${nearest()?.name ?? place.id}`;
-    },
-    get timezone() {
-      return place.timezone ?? nearest()?.timezone ?? null;
-    },
-  };
 }
 
 class Linker {
@@ -125,7 +104,7 @@ class Linker {
       count,
       truck,
       name: record.name ? record.name + id.slice(record.id.length) : id,
-      start: this.place(firstPlace ?? truck?.position?.location ?? record.start),
+      start: this.startOf(firstPlace ?? undefined, truck) ?? this.place(record.start),
       home: record.home === null ? null : this.place(record.home ?? record.start),
       availableFrom: later(seconds(record.available_from)),
       availableUntil: record.available_until ? later(seconds(record.available_until)) : null,
@@ -134,6 +113,17 @@ class Linker {
     };
     this.board.drivers.set(id, driver);
     for (const route of routes) this.addTour(driver, route);
+  }
+
+  /** Where its tour begins or, with no tour, where it was last reported. */
+  private startOf(planned: string | undefined, truck: TruckRecord | null): Place | undefined {
+    const id = planned ?? truck?.position?.location;
+    const known = id == null ? undefined : this.place(id);
+    const point = known ?? truck?.position;
+    if (known?.record || point?.lat == null) return known;
+    const place = positionOf({ id: known?.id, lat: point.lat, lon: point.lon }, this.board.locations, truck);
+    this.board.places.set(place.id, place);
+    return place;
   }
 
   private addTour(driver: Driver, route: RouteRecord): void {

@@ -1,9 +1,11 @@
 /** Where the planner takes a truck to be, the hours that it plans with, and how old the word on each is. */
 import { call, path } from "../api/client";
 import type { Api, Standing } from "../api/types";
-import type { Driver } from "../board/types";
+import { positionOf } from "../board/positions";
+import type { Driver, Place } from "../board/types";
 import { DUTIES, RULE_SETS } from "../board/words";
 import { CLOCKS } from "../dialogs/driverTerms";
+import { clockText } from "../dialogs/terms";
 import { duration, localTime, seconds } from "../format";
 import { board, now } from "../state/fleet";
 import { canDispatch } from "../state/session";
@@ -44,8 +46,14 @@ function Delay({ driver, until }: { driver: Driver; until: number }) {
   );
 }
 
+function placeOf({ start, truck }: Driver, standing?: Standing): Place {
+  const { places, locations } = board.value;
+  if (standing?.lat == null) return places.get(standing?.location ?? "") ?? start;
+  return places.get(standing.location ?? "") ?? positionOf(standing, locations, truck);
+}
+
 export function Whereabouts({ driver, standing }: { driver: Driver; standing?: Standing }) {
-  const place = board.value.places.get(standing?.location ?? "") ?? driver.start;
+  const place = placeOf(driver, standing);
   const holds = board.value.plan?.holds?.filter((hold) => hold.driver === driver.id) ?? [];
   const heard = standing?.heard_at ? `Heard from ${age(standing.heard_at)}` : "Not heard from yet";
   return (
@@ -79,7 +87,7 @@ export function Whereabouts({ driver, standing }: { driver: Driver; standing?: S
 }
 
 function ClockFacts({ clocks }: { clocks: Partial<Record<keyof typeof CLOCKS, number | null>> }) {
-  const left = (minutes?: number | null) => (minutes == null ? "Full" : minutes < 1 ? "None" : duration(minutes * 60));
+  const left = (minutes?: number | null) => (minutes == null ? "Full" : clockText(minutes));
   const names = Object.keys(CLOCKS) as (keyof typeof CLOCKS)[];
   return (
     <div class="clocks">
