@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.dashboard.small_fleet import confirm, dialog, fill, press
+from tests.webhooks.receiver import receiving
 
 
 def test_settings_are_changed_a_group_at_a_time_and_undone(page, sign_in, small_fleet):
@@ -20,6 +21,7 @@ def test_settings_are_changed_a_group_at_a_time_and_undone(page, sign_in, small_
     press(page, "Default costs")
     page.get_by_label("On", exact=True).check()
     page.get_by_label("Per mi").fill("1.95")
+    page.get_by_role("textbox", name="Per load").fill("50, 25")
     save()
     press(page, "Work rules and tariffs")
     press(page.get_by_role("group", name="Work rules"), "Add")
@@ -37,7 +39,7 @@ def test_settings_are_changed_a_group_at_a_time_and_undone(page, sign_in, small_
     assert changed == {
         "timezone": "America/Boise",
         "free_dock_min": 90,
-        "default_costs": {"per_distance": 1.95},
+        "default_costs": {"per_distance": 1.95, "per_load": [50, 25]},
         "work_rules": [{"id": "ours", "extends": "us_70_8", "pre_trip_min": 15}],
     }
     press(page, "Account")
@@ -61,3 +63,21 @@ def test_a_colleague_is_invited_and_then_signed_out(page, phone, sign_in, live_f
     confirm(page, "Revoke the key")
     expect(page.get_by_role("row", name="Night desk")).to_have_count(0)
     expect(phone.get_by_label("API key")).to_be_visible()
+
+
+def test_a_webhook_is_added_and_its_deliveries_are_listed(page, sign_in, small_fleet):
+    sign_in(small_fleet, place="#area=admin&section=webhooks")
+    with receiving() as receiver:
+        press(page, "Add a webhook")
+        dialog(page).get_by_label("Address").fill(receiver.url)
+        dialog(page).get_by_label("Send").select_option("some")
+        dialog(page).get_by_label("load.committed").check()
+        press(dialog(page), "Save")
+        expect(dialog(page).get_by_role("textbox", name="Secret")).not_to_be_empty()
+        confirm(page, "Close")
+        small_fleet.api.post("/v1/loads/L3/accept").raise_for_status()
+        press(page, "Deliveries")
+        expect(page.get_by_role("row", name="load.committed")).to_contain_text("Taken (200)")
+        press(page, "Delete")
+        confirm(page, "Delete the webhook")
+    expect(page.get_by_text("No webhooks yet.")).to_be_visible()

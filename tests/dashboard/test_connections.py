@@ -59,4 +59,4 @@ def test_an_eld_feed_says_that_its_token_is_bad_and_then_places_a_matched_driver
 
     press(page, "Board")
     show(page, "Drivers", "Truck 2")
-    expect(details(page).get_by_label("Hours in use")).to_contain_text("Driving left2 h")
+    expect(details(page).get_by_label("Hours in use")).to_contain_text("Driving left2:00")

@@ -8,9 +8,9 @@ from tests.dashboard.small_fleet import alert, confirm, details, dialog, figure,
 
 
 def test_a_delay_eats_a_stops_slack_and_ending_it_is_a_recovery(page, sign_in, small_fleet):
-    # Truck 1 stands at L1's pickup, which is open from 08:00 to 14:00. It is 05:00.
-    small_fleet.api.post("/v1/loads/L1/accept").raise_for_status()
-    sign_in(small_fleet, "dispatch", "#driver=T1")
+    # It is 05:00. Truck 3 stands at L3's pickup, open from 08:00 to 14:00, and has a day to deliver it.
+    small_fleet.api.post("/v1/loads/L3/accept").raise_for_status()
+    sign_in(small_fleet, "dispatch", "#driver=T3")
     pickup = details(page).get_by_label("Itinerary").get_by_role("listitem").first
     expect(pickup).to_contain_text("6 h of slack")
 
@@ -22,8 +22,8 @@ def test_a_delay_eats_a_stops_slack_and_ending_it_is_a_recovery(page, sign_in, s
 
     press(details(page), "End the delay")
     expect(pickup).to_contain_text("6 h of slack")
-    expect(details(page).get_by_label("History")).to_contain_text("Truck 1 is no longer delayed")
-    expect(page.get_by_role("log")).to_contain_text("Load L1 is no longer late or at risk")
+    expect(details(page).get_by_label("History")).to_contain_text("Truck 3 is no longer delayed")
+    expect(page.get_by_role("log")).to_contain_text("Load L3 is no longer late or at risk")
 
 
 def test_detention_is_flagged_and_a_silent_truck_is_shown_as_an_estimate(page, sign_in, small_fleet):
@@ -38,6 +38,7 @@ def test_detention_is_flagged_and_a_silent_truck_is_shown_as_an_estimate(page, s
     set_clock(small_fleet, "2030-01-14T14:00:00-08:00")
     now = details(page).get_by_label("Now")
     expect(now).to_contain_text(re.compile("Estimated.*Heard from 3 h 30 min ago"))
+    expect(now).to_contain_text(re.compile(r"\d+ mi (NE of Reno|SW of Boise)"))
     press(alert(page, "No check call"), "Check call")
     dialog(page).get_by_label("Where").fill("Miami, FL")
     press(dialog(page), "Record")
@@ -60,3 +61,10 @@ def test_a_weak_bound_is_shown_as_not_yet_proven(page, sign_in, small_fleet):
     expect(figure(page, "Proven gap")).to_contain_text("Not yet proven")
     expect(figure(page, "Proven gap")).not_to_contain_text("88")
     page.unroute_all(behavior="ignoreErrors")
+
+
+def test_a_driver_who_is_left_away_from_home_is_sent_there(page, sign_in, small_fleet):
+    small_fleet.api.patch("/v1/drivers/T2", json={"home": "boise", "capabilities": ["lowboy"]}).raise_for_status()
+    sign_in(small_fleet, "dispatch", "#driver=T2")
+    press(alert(page, "Away from home"), "Send home")
+    expect(details(page).get_by_label("Itinerary")).to_contain_text("Home in Boise, ID")

@@ -65,7 +65,7 @@ def test_a_team_with_time_off_a_recap_and_pay_by_the_stop_is_entered_and_shown(p
         form.get_by_label(box).check()
     form.get_by_label("Rests and time off are paid").uncheck()
     fill(form, {"Driver id": "T4", "Co-driver's cycle left": "50", "Per stop": "25", "Share of revenue": "7"})
-    fill(form, {"Longest deadhead": "150", "Avoids": "US/NY, CA"})
+    fill(form, {"Longest deadhead": "150", "Most weight": "44000", "Avoids": "US/NY, CA"})
     press(form, "Every week")
     press(form, "Once")
     fill(form, {"From, in": "2030-01-16T08:00", "To, in": "2030-01-16T18:00"})
@@ -74,11 +74,11 @@ def test_a_team_with_time_off_a_recap_and_pay_by_the_stop_is_entered_and_shown(p
 
     driver = small_fleet.api.get("/v1/drivers/T4").json()
     assert driver["time_off"] == [
-        {"from": "fri 18:00", "to": "mon 06:00", "location": "reno"},
+        {"from": "fri 18:00", "to": "mon 06:00", "location": "reno", "timezone": "America/Los_Angeles"},
         {"from": "2030-01-16T16:00:00Z", "to": "2030-01-17T02:00:00Z"},
     ]
     assert driver["costs"] == {"per_distance": 1.8, "per_stop": 25, "revenue_share": 0.07, "rests_paid": False}
-    assert (driver["max_deadhead"], driver["avoids"]) == (150, ["US/NY", "CA"])
+    assert (driver["max_deadhead"], driver["avoids"], driver["capacity"]) == (150, ["US/NY", "CA"], {"weight": 44_000})
     recap = [{"at": f"2030-01-{day}T08:00:00Z", "minutes": back} for day, back in [(15, 525), (16, 0), (17, 600)]]
     options = {"team": True, "split_sleeper": True, "co_driver": {"cycle_left_min": 3000}}
     assert driver["hours"] == {"rules": "us_70_8", "cycle_left_min": 1200, "recap": recap, **options}

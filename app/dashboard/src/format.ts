@@ -71,6 +71,11 @@ export function distance(value: number): string {
   return `${count(value)} ${units.distance}`;
 }
 
+/** Imports keep weights in the unit that goes with the fleet's distances. */
+export function weightUnit(): string {
+  return units.distance === "km" ? "kg" : "lb";
+}
+
 export function duration(seconds: number): string {
   if (Math.abs(seconds) < 59.5) return `${Math.round(Math.abs(seconds))} s`;
   const minutes = Math.round(Math.abs(seconds) / 60);

@@ -3,7 +3,7 @@ import { Plus, Trash2 } from "lucide-preact";
 import type { Schema } from "../api/schema";
 import { wordsIn } from "../dialogs/terms";
 import { Check, Field, IconButton } from "../ui/controls";
-import { labelOf } from "./labels";
+import { hintOf, labelOf } from "./labels";
 
 export type Group = Record<string, unknown>;
 
@@ -16,8 +16,8 @@ interface Props {
   onValue: (value: unknown) => void;
 }
 
-function hintOf({ description }: Schema): string | undefined {
-  return description?.replaceAll("`", "").replace(/\bNull\b/g, "Empty");
+function isFigure(schema?: Schema): boolean {
+  return schema?.type === "number" || schema?.type === "integer";
 }
 
 function isScalar({ type }: Schema): boolean {
@@ -25,12 +25,12 @@ function isScalar({ type }: Schema): boolean {
 }
 
 function Scalar({ name, schema, value, required, onValue }: Props) {
-  const [label, hint] = [labelOf(name), hintOf(schema)];
+  const [label, hint] = [labelOf(name), hintOf(name, schema)];
   if (schema.type === "boolean")
     return <Check label={label} hint={hint} checked={Boolean(value ?? schema.default)} onChecked={onValue} />;
   // A rate may also depend on what is aboard, which one box cannot show. It is kept until a figure replaces it.
   const shown = typeof value === "string" || typeof value === "number" ? String(value) : "";
-  const numeric = schema.type === "number" || schema.type === "integer";
+  const numeric = isFigure(schema);
   const take = ({ currentTarget: { value: typed } }: { currentTarget: { value: string } }): void =>
     onValue(typed === "" ? (schema.nullable ? null : undefined) : numeric ? Number(typed) : typed.trim());
   const fallback = typeof schema.default === "number" || typeof schema.default === "string" ? schema.default : "";
@@ -62,9 +62,11 @@ function Scalar({ name, schema, value, required, onValue }: Props) {
 
 export function Members({ schema, value, onValue }: Omit<Props, "name">) {
   const group = (value ?? {}) as Group;
+  // Boxes that take a whole row come last, so that they leave no holes in the grid.
+  const members = Object.entries(schema.properties ?? {}).toSorted(([, a], [, b]) => +isScalar(b) - +isScalar(a));
   return (
     <div class="settings-grid">
-      {Object.entries(schema.properties ?? {}).map(([name, member]) => (
+      {members.map(([name, member]) => (
         <SchemaField
           key={name}
           name={name}
@@ -114,7 +116,11 @@ function Sequence(props: Props) {
       defaultValue={((value ?? []) as string[]).join(", ")}
       onInput={({ currentTarget }) => {
         const words = wordsIn(currentTarget.value);
-        onValue(words.length === 0 && schema.nullable ? null : words);
+        // A word that is no figure is sent as it is, for the server to name.
+        const values = isFigure(schema.items)
+          ? words.map((word) => (isNaN(Number(word)) ? word : Number(word)))
+          : words;
+        onValue(words.length === 0 && schema.nullable ? null : values);
       }}
     />
   );
@@ -127,7 +133,9 @@ export function SchemaField(props: Props) {
   return (
     <fieldset class="whole stack">
       <legend>{labelOf(name)}</legend>
-      {schema.description && <p class="muted">{hintOf(schema)?.replace(/\bEmpty\b/g, optional ? "Off" : "Empty")}</p>}
+      {schema.description && (
+        <p class="muted">{hintOf(name, schema)?.replace(/\bEmpty\b/g, optional ? "Off" : "Empty")}</p>
+      )}
       {optional && <Check label="On" checked={value != null} onChecked={(on) => onValue(on ? {} : null)} />}
       {schema.type === "array" ? <Sequence {...props} /> : (!optional || value != null) && <Members {...props} />}
     </fieldset>

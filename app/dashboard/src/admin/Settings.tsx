@@ -14,7 +14,15 @@ const GROUPS = {
   automatic: ["auto_dispatch"],
   elsewhere: ["clock"],
 };
-const FIRST = ["timezone", "currency", "distance_unit"];
+const FIRST = [
+  "timezone",
+  "currency",
+  "distance_unit",
+  "on_time_target",
+  "free_dock_min",
+  "due_soon_min",
+  "look_ahead",
+];
 type GroupName = keyof typeof GROUPS | "fleet";
 
 function groupOf(schema: Schema, group: GroupName): Schema {
@@ -24,8 +32,7 @@ function groupOf(schema: Schema, group: GroupName): Schema {
   all.travel = { type: "object", description: "Where no roads are known.", properties: { speed, circuity } };
   const others = Object.values(GROUPS).flat();
   const rest = Object.keys(all).filter((name) => !others.includes(name));
-  const grouped = (name: string): number => Number(all[name]?.type === "object");
-  const names = group === "fleet" ? [...FIRST, ...rest.toSorted((a, b) => grouped(a) - grouped(b))] : GROUPS[group];
+  const names = group === "fleet" ? [...FIRST, ...rest] : GROUPS[group];
   return { properties: Object.fromEntries(names.flatMap((name) => (all[name] ? [[name, all[name]]] : []))) };
 }
 

@@ -2,6 +2,7 @@
 export interface Schema {
   $ref?: string;
   anyOf?: Schema[];
+  oneOf?: Schema[];
   type?: string;
   title?: string;
   description?: string;
@@ -19,7 +20,7 @@ export interface Schema {
 type Models = Record<string, Schema>;
 
 /** With references followed. Of several forms the first is taken, and a null among them makes it `nullable`. */
-function plain({ $ref, anyOf, ...own }: Schema, models: Models): Schema {
+function plain({ $ref, oneOf, anyOf = oneOf, ...own }: Schema, models: Models): Schema {
   const other = $ref ? models[$ref.replace(/.*\//, "")] : anyOf?.find(({ type }) => type !== "null");
   if (other) return { ...plain(other, models), ...own, nullable: anyOf?.some(({ type }) => type === "null") };
   const properties = Object.entries(own.properties ?? {}).map(([name, each]) => [name, plain(each, models)] as const);

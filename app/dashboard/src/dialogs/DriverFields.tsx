@@ -177,6 +177,7 @@ export function DriverFields({ values, fleet, editing }: { values: Values; fleet
             <label class="row">
               <input type="checkbox" name="open" defaultChecked={values.open === "on"} /> Need not return
             </label>
+            <Terms terms={terms.homing} values={values} />
           </div>
         </fieldset>
       </div>

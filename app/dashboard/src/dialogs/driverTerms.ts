@@ -1,6 +1,6 @@
 /** A driver's clocks, pay and limits, as the form shows them. */
 import type { Api } from "../api/types";
-import { fromWall, isoTime, seconds, units, zoneOffset } from "../format";
+import { fromWall, isoTime, seconds, units, weightUnit, zoneOffset } from "../format";
 import { now } from "../state/fleet";
 import {
   box,
@@ -22,7 +22,7 @@ const DAY = 86400;
 export const CLOCKS = {
   drive_left_min: "Driving left",
   shift_left_min: "Shift left",
-  break_left_min: "Until a break",
+  break_left_min: "Break due in",
   cycle_left_min: "Cycle left",
 } as const;
 
@@ -57,6 +57,8 @@ const RECAP: Spelling<Api["Recap"][]> = {
     })),
   input: { pattern: `${CLOCK_PATTERN}( *, *${CLOCK_PATTERN})*`, title: "Hours for each day, with commas between" },
 };
+
+const AT_LEAST_ONE: Spelling<number> = { show: (least) => (least ? "on" : ""), read: () => 1, ticked: false, off: 0 };
 
 export function recapTerm(path: string, label = "Recap"): Term {
   return {
@@ -96,7 +98,9 @@ export function driverTerms() {
       { path: "costs.revenue_share", label: "Share of revenue (%)", as: PERCENT },
       { path: "costs.rests_paid", label: "Rests and time off are paid by the hour too", as: box(true) },
     ],
+    homing: [{ path: "min_used", label: "Plan a tour even with no load, to bring the truck home", as: AT_LEAST_ONE }],
     limits: [
+      { path: "capacity.weight", label: `Most weight (${weightUnit()})`, as: NUMBER, placeholder: "Any" },
       { path: "max_deadhead", label: `Longest deadhead (${distance})`, as: NUMBER, placeholder: "Any" },
       {
         path: "avoids",

@@ -1,5 +1,5 @@
 /** A load's optional fields, as the form shows them. */
-import { units } from "../format";
+import { units, weightUnit } from "../format";
 import { box, DRIVERS, HOURS, NUMBER, type Spelling, type Term, TEXT, WHOLE, wordsIn } from "./terms";
 
 /** "PO: 4471, BOL 88". A number that names no kind is a "Ref". */
@@ -34,6 +34,7 @@ export function loadTerms() {
     customer: [
       { path: "customer", label: "Customer", as: TEXT },
       { path: "references", label: "References", as: REFERENCES, placeholder: "PO: 4471, BOL: 88" },
+      { path: "size.weight", label: `Weight (${weightUnit()})`, as: NUMBER },
     ],
     pickup: lateTerms("pickup"),
     delivery: lateTerms("delivery"),

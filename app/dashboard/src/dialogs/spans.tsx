@@ -4,10 +4,11 @@ import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import type { Api } from "../api/types";
 import { timeOffForm, WEEKDAYS } from "../board/words";
+import { zoneOf } from "../format";
 import { board } from "../state/fleet";
 import { Field, IconButton } from "../ui/controls";
 import { text } from "../ui/Dialog";
-import { spelling, Suggest } from "../ui/Suggest";
+import { chosen, spelling, Suggest } from "../ui/Suggest";
 import { placeOf } from "./saving";
 import { TIME } from "./terms";
 
@@ -119,14 +120,17 @@ export function OpeningHours({ initial }: { initial?: string }) {
   );
 }
 
+function homeIn(form: FormData): string {
+  return text(form, "home") || text(form, "start");
+}
+
 /** Dates are typed on the wall clock of `zone`. */
 export function TimeOffFields({ initial, zone }: { initial?: string; zone: string }) {
   const { locations, places } = board.value;
-  const home = (form: FormData): string => text(form, "home") || text(form, "start");
   const blanks: Props<TimeOff>["blanks"] = {
-    "Every week": (form) => ({ from: "fri 18:00", to: "mon 06:00", location: home(form) }),
-    "Every day": (form) => ({ from: "18:00", to: "06:00", location: home(form) }),
-    Once: (form) => ({ from: "", to: "", location: home(form) }),
+    "Every week": (form) => ({ from: "fri 18:00", to: "mon 06:00", location: homeIn(form) }),
+    "Every day": (form) => ({ from: "18:00", to: "06:00", location: homeIn(form) }),
+    Once: (form) => ({ from: "", to: "", location: homeIn(form) }),
   };
   return (
     <Entries name="time_off" initial={initial} blanks={blanks}>
@@ -166,5 +170,10 @@ export function TimeOffFields({ initial, zone }: { initial?: string; zone: strin
 
 export function timeOffIn(form: FormData): object[] {
   const entries = JSON.parse(text(form, "time_off")) as TimeOff[];
-  return entries.map(({ location, ...span }) => (location ? { ...span, location: placeOf(location) } : span));
+  return entries.map(({ location, ...span }) => {
+    // A location that was given by its coordinates states no zone, and recurring times need one.
+    const place = chosen(board.value.locations, location || homeIn(form));
+    const needsZone = timeOffForm(span) !== "once" && place && !place.record?.timezone;
+    return { ...(needsZone && { timezone: zoneOf(place) }), ...span, ...(location && { location: placeOf(location) }) };
+  });
 }

@@ -13,6 +13,8 @@ export interface Spelling<Value = never> {
   input?: object;
   /** A checkbox, ticked while the value is missing if this is true. */
   ticked?: boolean;
+  /** What a checkbox sends when it is not ticked. Default: false. */
+  off?: unknown;
 }
 
 export interface Term {
@@ -107,7 +109,12 @@ export function putTerms(body: Body, form: FormData, terms: Term[], record: unkn
   for (const { path, as } of terms.filter(({ path }) => given(path))) {
     const [typed, part] = [text(form, path), PARTS.exec(path)?.[1]];
     if (part && !terms.some((term) => term.path.startsWith(part) && text(form, term.path))) put(body, part, null);
-    else put(body, path, typed ? as.read(typed, zone, valueAt(record, path)) : as.ticked == null ? null : false);
+    else
+      put(
+        body,
+        path,
+        typed ? as.read(typed, zone, valueAt(record, path)) : as.ticked == null ? null : (as.off ?? false),
+      );
   }
   return body;
 }

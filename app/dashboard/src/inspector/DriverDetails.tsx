@@ -2,7 +2,7 @@ import { Check, Ellipsis, Pencil, PhoneCall, Printer, Smartphone, Timer, UserRou
 import { download } from "../api/client";
 import type { Api } from "../api/types";
 import type { Driver, Tour } from "../board/types";
-import { equipmentOf, recurringText, timeOffForm } from "../board/words";
+import { equipmentOf, recurringText, sizeOf, timeOffForm } from "../board/words";
 import { DriverLinkDialog } from "../dialogs/DriverLinkDialog";
 import { CheckCallDialog } from "../dialogs/reports";
 import { BreakdownDialog } from "../dialogs/small";
@@ -61,6 +61,7 @@ function Terms({ driver }: { driver: Driver }) {
             .join("\n"),
           Hours: !record.hours && "No work rules",
           Pay: record.costs ? payText(record.costs) : "The fleet's default costs",
+          Capacity: sizeOf(record.capacity),
           Deadhead: record.max_deadhead != null && `At most ${distance(record.max_deadhead)}`,
           Avoids: record.avoids?.join(", "),
           Notes: record.notes,

@@ -5,6 +5,7 @@ import { type Driver, driverNamed, type Load } from "../board/types";
 import { TenderActions } from "../connections/Tender";
 import { BrokerDialog, DeclineDialog } from "../dialogs/closing";
 import { CheckCallDialog } from "../dialogs/reports";
+import { edit } from "../dialogs/saving";
 import { heldAs, MoveButton, ReportButtons } from "../inspector/Progress";
 import { resume } from "../inspector/Standing";
 import { showDialog } from "../state/dialog";
@@ -66,6 +67,14 @@ function actionsFor({ flag, target }: Pick<Alert, "flag" | "target">): Component
         driver && (
           <ActionButton look="small" action={() => resume(driver, "back-in-service")}>
             Back in service
+          </ActionButton>
+        )
+      );
+    case "away_from_home":
+      return (
+        driver?.count === 1 && (
+          <ActionButton look="small" action={() => edit("driver", driver.record, { min_used: 1 })}>
+            Send home
           </ActionButton>
         )
       );
