@@ -5,8 +5,6 @@ const VERBS: Record<string, string> = {
   created: "added",
   updated: "edited",
   reported: "checked in",
-  arrived: "reached a stop",
-  departed: "left a stop",
   delay_ended: "is no longer delayed",
   out_of_service: "taken out of service",
 };
@@ -51,7 +49,14 @@ function whatHappened({ type, loads, drivers, data }: FleetEvent, nameOf: (drive
     case "load.recovered":
       return `${loads.length > 1 ? `Loads ${listed} are` : `Load ${listed} is`} no longer late or at risk`;
     case "load.arrived":
-      return `Load ${listed} reached its ${word("stop").replace("via", "next stop")}`;
+    case "load.departed": {
+      const when = word("at") && `, ${localTime(seconds(word("at")))}`;
+      return `Load ${listed} ${type === "load.arrived" ? "reached" : "left"} its ${word("stop").replace("via", "next stop")}${when}`;
+    }
+    case "driver.reported":
+      return `${driver} checked in${word("place") && ` from ${word("place")}`}`;
+    case "driver.delayed":
+      return `${driver} delayed${word("until") && ` until ${localTime(seconds(word("until")))}`}`;
     case "load.corrected":
       return `Load ${listed}'s ${word("stop").replace("via", "stop")} corrected, ${corrections(data.changes)}`;
     case "load.brokered":

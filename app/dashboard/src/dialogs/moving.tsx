@@ -2,6 +2,7 @@
 import { useState } from "preact/hooks";
 import { call, path } from "../api/client";
 import type { Api } from "../api/types";
+import { positionOf } from "../board/positions";
 import { laneOf, type Load, type Place } from "../board/types";
 import { distance, duration, localTime, money, seconds, zoneName, zoneOf } from "../format";
 import { board, now } from "../state/fleet";
@@ -42,6 +43,7 @@ interface TakersProps {
 function Takers({ ranking: { options, notes }, taker, pick, from, to, nobody }: TakersProps) {
   return (
     <div class="takers" role="radiogroup" aria-label="Drivers, the best first">
+      {notes.length > 0 && <Notice tone="accent">{notes.join(" ")}</Notice>}
       {options.length === 0 && <Notice tone="warning">No other driver can take it within the rules.</Notice>}
       {options.map((option) => (
         <label key={option.driver}>
@@ -74,9 +76,6 @@ function Takers({ ranking: { options, notes }, taker, pick, from, to, nobody }: 
           <input type="radio" name="taker" checked={!taker} onChange={() => pick(null)} /> {nobody}
         </label>
       )}
-      {notes.map((note) => (
-        <p class="item-note">{note}</p>
-      ))}
     </div>
   );
 }
@@ -99,16 +98,16 @@ export function MoveDialog({ load, unit }: Held) {
       aside={!canManage.value && MANAGERS_ONLY}
       submit={canManage.value && { label: choice?.override ? "Move anyway" : "Move", disabled: !choice, run }}
     >
+      {canManage.value && <Reason required />}
       <Awaited {...asked}>
         {(ranking) => <Takers {...{ ranking, taker, pick }} from={load.pickup.place} to={load.delivery.place} />}
       </Awaited>
-      {canManage.value && <Reason required />}
     </Dialog>
   );
 }
 
 export function HandoverDialog({ load, unit }: Held) {
-  const { locations } = board.value;
+  const { locations, places } = board.value;
   const [typed, setTyped] = useState({ yard: "", at: "", minutes: "30" });
   const yard = chosen(locations, typed.yard);
   const where = {
@@ -119,6 +118,8 @@ export function HandoverDialog({ load, unit }: Held) {
   const ask = () => call<Api["Rescuers"]>("rescuers", { query: { load: unit, ...where } });
   const asked = useAnswer(ask, JSON.stringify(where));
   const { taker, pick, choice } = useTaker(asked.answer);
+  const met = asked.answer?.place;
+  const meeting = met && (places.get(met.id) ?? positionOf(met, locations));
 
   // Ranking is costly, so it waits until a box is left.
   function onChange({ target }: Event): void {
@@ -155,23 +156,23 @@ export function HandoverDialog({ load, unit }: Held) {
           <input name="minutes" {...AMOUNT} defaultValue="30" required />
         </Field>
       </div>
+      {canManage.value && <Reason required />}
       <Awaited {...asked}>
         {(ranking) => (
           <>
             <p>
-              Ready at <b>{ranking.place.name ?? ranking.place.id}</b> from {localTime(seconds(ranking.ready_at), yard)}
-              .
+              Ready at <b>{ranking.place.name ?? ranking.place.id}</b> from{" "}
+              {localTime(seconds(ranking.ready_at), meeting)}.
             </p>
             <Takers
               {...{ ranking, taker, pick }}
-              from={yard}
+              from={meeting}
               to={load.delivery.place}
               nobody="Let the plan recommend a driver"
             />
           </>
         )}
       </Awaited>
-      {canManage.value && <Reason required />}
     </Dialog>
   );
 }

@@ -10,7 +10,7 @@ import { Dialog, text } from "../ui/Dialog";
 import { written } from "../ui/requests";
 import { chosen, Suggest } from "../ui/Suggest";
 import { clockTerms, recapTerm } from "./driverTerms";
-import { type Body, PLACE_HINT } from "./saving";
+import { type Body } from "./saving";
 import { Reason, reasonIn } from "./small";
 import { putTerms, type Term, Terms, termValues, TIME } from "./terms";
 
@@ -30,8 +30,8 @@ function whenIn(form: FormData, place: Place): unknown {
 
 export function CheckCallDialog({ driver }: { driver: Driver }) {
   const { hours } = driver.record;
-  const clocks = hours ? clockTerms("clocks", "") : [];
-  const second = hours?.team ? clockTerms("co_driver_clocks", "", "Co-driver's") : [];
+  const clocks = hours ? clockTerms("clocks", "h:mm") : [];
+  const second = hours?.team ? clockTerms("co_driver_clocks", "h:mm", "Co-driver's") : [];
   const since: Term[] = [{ path: "duty_since", label: "In that status since", as: TIME }];
   const recaps = [
     ...(hours ? [recapTerm("recap")] : []),
@@ -58,7 +58,7 @@ export function CheckCallDialog({ driver }: { driver: Driver }) {
     >
       <div class="fields">
         <Field label="Where">
-          <Suggest name="where" choices={board.value.locations} placeholder={PLACE_HINT} optional />
+          <Suggest name="where" choices={board.value.locations} placeholder="City, ST" optional />
         </Field>
         <When label="As of" place={driver.start} />
       </div>

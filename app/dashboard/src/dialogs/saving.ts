@@ -12,7 +12,7 @@ export type Values = Record<string, string>;
 export type Body = Record<string, unknown>;
 
 export const AMOUNT = { type: "number", min: 0, step: "any" } as const;
-export const PLACE_HINT = "A location, City, ST or ZIP code";
+export const PLACE_HINT = "A location, a town or a postcode";
 
 /** The API speaks of preconditions; a dispatcher needs to hear what happened. */
 function onConflict(message: string): (error: unknown) => never {

@@ -5,6 +5,7 @@ import { openDialog } from "../state/dialog";
 import { board, clock, now, status } from "../state/fleet";
 import { lost } from "../state/live";
 import { canDispatch, canManage } from "../state/session";
+import { area } from "../state/view";
 
 export function Banners() {
   const failure = status.value?.failure;
@@ -24,7 +25,7 @@ export function Banners() {
           <TriangleAlert size={15} /> Planning failed, so the last good plan stands. {failure.message}
         </p>
       )}
-      {warning != null && (
+      {warning != null && area.value === "board" && (
         <details class="banner warning">
           <summary>
             {warning}

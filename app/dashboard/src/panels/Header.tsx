@@ -71,7 +71,7 @@ function SearchBox() {
         id="search"
         type="search"
         aria-label="Search"
-        placeholder="Load, customer, driver or place"
+        placeholder="Load, PO, customer, driver"
         autocomplete="off"
         value={filter.value.text}
         onInput={(event) => search(event.currentTarget.value)}
@@ -95,7 +95,7 @@ function Opener({
   return (
     <button class="quiet" title={label} onClick={() => openDialog({ kind })}>
       <Icon size={15} />
-      <span class="optional">{label}</span>
+      <span class={kind === "add" || kind === "import" ? "optional" : "optional first"}>{label}</span>
     </button>
   );
 }
@@ -134,7 +134,7 @@ export function Header() {
           face={
             <>
               <Download size={15} />
-              <span class="optional">Export</span>
+              <span class="optional first">Export</span>
             </>
           }
         >

@@ -58,7 +58,8 @@ function Proof({ plan }: { plan: PlanRecord | null }) {
     </>
   );
   if (!plan?.proven || summary?.gap == null || summary.lower_bound == null) {
-    const hint = "A full optimization seeks a lower bound on the cost of any plan; an event can outdate it.";
+    const hint = `A full optimization seeks a lower bound on the cost of any plan; an event can outdate it.${plan?.looks_ahead ? AHEAD : ""}`;
+    const advice = plan?.looks_ahead ? "It also plans for loads to come" : "Optimize to prove how good it is";
     if (lastProof.value) {
       const { gap, at } = lastProof.value;
       return (
@@ -76,7 +77,7 @@ function Proof({ plan }: { plan: PlanRecord | null }) {
       );
     }
     return (
-      <Metric label={label} note={summary ? "Optimize to prove how good it is" : ""} hint={hint}>
+      <Metric label={label} note={summary ? advice : ""} hint={hint}>
         {summary ? <span class="muted unproven">Not yet proven</span> : NONE}
       </Metric>
     );

@@ -75,7 +75,7 @@ export function AttentionList() {
     <>
       <VirtualList
         items={alerts.value}
-        height={104}
+        height={120}
         label="Needs attention"
         keyOf={({ key }) => key}
         chosen={chosen?.key}
@@ -150,6 +150,7 @@ function DriverItem({ driver }: { driver: Driver }) {
   const empty = tours.reduce((sum, tour) => sum + tour.emptyDistance, 0);
   const all = tours.reduce((sum, tour) => sum + tour.loadedDistance, empty);
   const accepted = loads > 0 && tours.every((tour) => tour.recommended.length === 0);
+  const hold = board.value.plan?.holds?.find((each) => each.driver === driver.id);
   const badge = driver.truck?.out_of_service
     ? ({ tone: "danger", label: "Out of service" } as const)
     : tours.length
@@ -165,7 +166,11 @@ function DriverItem({ driver }: { driver: Driver }) {
         <span class="grow clip">
           {[driver.start.name + (isEstimated(driver) ? " (estimated)" : ""), ...equipmentOf(driver)].join(" · ")}
         </span>
-        {all > 0 && <span class="figure">{percent(empty / all, 0)} empty</span>}
+        {hold ? (
+          <span title={hold.message}>Waits for a load</span>
+        ) : (
+          all > 0 && <span class="figure">{percent(empty / all, 0)} empty</span>
+        )}
       </span>
     </Item>
   );

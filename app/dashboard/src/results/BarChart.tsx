@@ -19,7 +19,9 @@ export function BarChart<Day extends { key: string }>({ title, days, series, for
   const most = Math.max(0, ...days.flatMap((day) => all.map(([, valueOf]) => valueOf(day) ?? 0)));
   const every = Math.ceil(days.length / ROOMY);
   const date = ({ key }: Day): string =>
-    dateText(key, every > 1 ? { month: "short", day: "numeric" } : { weekday: "short", day: "numeric" });
+    every > 1
+      ? dateText(key, { month: "short", day: "numeric" })
+      : `${dateText(key, { weekday: "short" })} ${dateText(key, { day: "numeric" })}`;
   const figures = (day: Day): string =>
     all.map(([name, valueOf]) => `${name} ${valueOf(day) == null ? "none" : format(valueOf(day) ?? 0)}`).join(", ");
   return (

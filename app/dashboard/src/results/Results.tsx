@@ -40,6 +40,8 @@ const COLUMNS: Record<string, (row: Figures) => string> = {
   Followed: (row) => share(row.followed_share),
 };
 
+const NOT_BY_DRIVER = ["Brokered", "Declined", "A truck"];
+
 function Totals({ total }: { total: Figures }) {
   const { brokered, declined, brokered_revenue, brokered_cost, planned_dock_min, actual_dock_min } = total;
   return (
@@ -56,7 +58,10 @@ function Totals({ total }: { total: Figures }) {
       <Metric label="Revenue a truck" note={`${shortMoney(total.revenue)} on ${plural(total.trucks, "truck")}`}>
         {amount(total.revenue_per_truck)}
       </Metric>
-      <Metric label="Brokered" note={brokered ? `Paid ${money(brokered_cost)} of ${money(brokered_revenue)}` : "None"}>
+      <Metric
+        label="Brokered"
+        note={brokered ? `Cost ${money(brokered_cost)}, revenue ${money(brokered_revenue)}` : "None"}
+      >
         {count(brokered)}
       </Metric>
       <Metric
@@ -118,7 +123,9 @@ function Breakdown({ results }: { results: Api["Results"] }) {
     ) : (
       <span class="muted">None</span>
     );
-  const columns: Column<Figures>[] = Object.entries(COLUMNS).map(([title, cell]) => ({ title, cell, figure: true }));
+  const columns: Column<Figures>[] = Object.entries(COLUMNS)
+    .filter(([title]) => by !== "drivers" || !NOT_BY_DRIVER.includes(title))
+    .map(([title, cell]) => ({ title, cell, figure: true }));
   return (
     <>
       <div class="row switch" role="group" aria-label="Break down by">
