@@ -29,15 +29,20 @@ class Translation:
     visits: dict[tuple[str, str], Visit]
     warnings: list[str]
     sketch: Roster | None
-    """The drivers without their tokens, if any has one."""
+    """The drivers without their tokens, if there is any token or penalty."""
 
     def planned(self, solve: Solve, time_limit: float) -> Plan:
-        """Tokens keep the search from leaving out or swapping whole vehicles, so it first sketches a plan without."""
+        """Tokens keep the search from swapping whole vehicles, and penalties from trading small tasks for a large one.
+
+        So it first sketches a plan with neither, in which priorities are served from the highest down.
+        """
         if self.sketch is None:
             return solve(self.problem, time_limit=time_limit)
         began, tokens = time.monotonic(), {name for driver in self.problem.drivers for name in driver.aboard}
         drivers = [Driver.model_validate(each) for each in self.sketch.drivers]
-        loads = [load for load in self.problem.loads if load.id not in tokens]
+        loads = [
+            each.model_copy(update={"outsource_cost": None}) for each in self.problem.loads if each.id not in tokens
+        ]
         sketched = solve(
             self.problem.model_copy(update={"drivers": drivers, "loads": loads}), time_limit=_SKETCHING * time_limit
         )
@@ -65,8 +70,9 @@ def translate(request: Request, estimates: Travel = ESTIMATES, roads: Roads | No
     begins = {network.horizon.clipped(each.time_window)[0] for each in request.vehicles}
     # To load at once costs nothing and spares the search, unless the wait that follows counts against a limit.
     loads = Loads(request, network, None if drivers.minds_waiting else max(begins), warnings)
-    for load, penalty in zip(loads.documents, penalties(request, drivers.dearest_task) or (), strict=False):
-        load |= {"priority": 0, "outsource_cost": penalty}
+    left_out = penalties(request, drivers.dearest_task)
+    for load, penalty in zip(loads.documents, left_out or (), strict=False):
+        load["outsource_cost"] = penalty
     leave_on_time = loads.all_from_the_start and len(begins) == 1 and not drivers.minds_waiting
     held = {vehicle.id for vehicle in request.vehicles if vehicle.breaks and not leave_on_time}
     roster = Roster.of((v, with_token(v, driver) if v.id in held else driver) for v, driver in drivers.described)
@@ -77,7 +83,7 @@ def translate(request: Request, estimates: Travel = ESTIMATES, roads: Roads | No
         "loads": loads.documents + [token(v, driver) for v, driver in drivers.described if v.id in held],
         "work_rules": drivers.work_rules,
     }
-    sketch, warnings = Roster.of(drivers.described) if held else None, list(dict.fromkeys(warnings))
+    sketch, warnings = Roster.of(drivers.described) if held or left_out else None, list(dict.fromkeys(warnings))
     return Translation(request, _parsed(document), legs, network.horizon, roster, loads.visits, warnings, sketch)
 
 
