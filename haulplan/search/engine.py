@@ -25,7 +25,7 @@ _QUIET_SECONDS = 0.25  # between reports of progress
 def _search_for(part: Part, rng: np.random.Generator, prove: bool) -> Search:
     if not part.shares_trucks:
         return TruckloadSearch(part, rng, prove=prove)
-    return MixedSearch(part, rng) if mostly_truckloads(part) else SharedSearch(part, rng, prove=prove)
+    return (MixedSearch if mostly_truckloads(part) else SharedSearch)(part, rng, prove=prove)
 
 
 class Engine:

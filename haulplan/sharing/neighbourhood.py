@@ -11,7 +11,7 @@ from haulplan.native.budget import Budget
 from haulplan.sharing.cooling import Scale, anneal_stretch
 from haulplan.sharing.polishing.annealing import Annealer
 
-_FEW_UNITS = 128
+_TINY, _FEW_UNITS = 12, 128  # up to which the proof for shared trucks is exact, and is possible at all
 _SECONDS = 0.12
 _STEPS = 60  # for each job
 _FIRST_ROUTES = 6
@@ -27,7 +27,7 @@ def shared_units(part: Part) -> tuple[int, int]:
 def mostly_truckloads(part: Part) -> bool:
     """Whether column generation should lead, although some loads may ride together."""
     shared, units = shared_units(part)
-    return units > _FEW_UNITS and shared < units / 2
+    return shared < units / 2 if units > _FEW_UNITS else units > _TINY and shared <= units / 5
 
 
 def by_sharing(local: Relaxation, routes: Columns, budget: Budget, rng: np.random.Generator) -> Columns:

@@ -3,9 +3,9 @@
 from haulplan.native.jit import Record, helper
 from haulplan.network.records import NONE
 from haulplan.routes.cargo import ROUNDING
+from haulplan.sharing.chance import chance, pick
 from haulplan.sharing.multidrop.records import NOW, OVERLOAD, OVERRUN, Draft, Territory
 from haulplan.sharing.multidrop.tours import SLACK, changed, idle_slot, pay_for
-from haulplan.sharing.polishing.records import chance, pick
 from haulplan.timing.warping import Stretch, least_warp, overrun, read, then
 
 _BLINK = 0.01  # the chance of overlooking a place

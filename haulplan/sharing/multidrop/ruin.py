@@ -4,9 +4,9 @@ import math
 
 from haulplan.native.jit import helper
 from haulplan.network.records import NONE
+from haulplan.sharing.chance import chance, pick
 from haulplan.sharing.multidrop.records import NOW, SORT_KEYS, SPARE, Draft, Territory
 from haulplan.sharing.multidrop.tours import changed, idle_slot, make_pending
-from haulplan.sharing.polishing.records import chance, pick
 
 _SPLIT = 0.5  # the chance that a string leaves some drops in its middle
 _WHOLE_TOUR, _SMALL_TOUR = 0.02, 30  # the chance that a tour of up to so many drops is emptied

@@ -6,11 +6,11 @@ from haulplan.master.columns import Columns, append
 from haulplan.native.jit import helper, kernel
 from haulplan.network.records import Network
 from haulplan.routes.evaluate import evaluate
+from haulplan.sharing.chance import chance
 from haulplan.sharing.multidrop.records import NOW, OVERLOAD, OVERRUN, SPARE, Draft, Territory
 from haulplan.sharing.multidrop.recreate import recreate
 from haulplan.sharing.multidrop.ruin import ruin
 from haulplan.sharing.multidrop.tours import accept, changed, is_as_kept, is_legal, make_pending, undo
-from haulplan.sharing.polishing.records import chance
 from haulplan.timing.labels import QUICK, Desk
 
 

@@ -4,9 +4,10 @@ from haulplan.native.copying import copy_record
 from haulplan.native.jit import Record, helper
 from haulplan.network.records import DELIVERY, NEVER, NONE, PICKUP, Network
 from haulplan.routes.cargo import ROUNDING, can_carry, distance_rate, fare_at, is_shunned, load_pay, load_terms
+from haulplan.sharing.chance import chance
 from haulplan.sharing.polishing.outline import elapsed, hours_pay, total_trip, travel
 from haulplan.sharing.polishing.parcels import DROPS, PICKUPS
-from haulplan.sharing.polishing.records import NOW, Draft, chance
+from haulplan.sharing.polishing.records import NOW, Draft
 from haulplan.timing.labels import Desk
 from haulplan.timing.stretches import gate_seconds, is_possible, read, then
 

@@ -8,7 +8,8 @@ from haulplan.native.jit import Record, helper
 from haulplan.network.records import DELIVERY, NEVER, NONE, PICKUP, UNREACHABLE, VIA, Network
 from haulplan.network.travel import short_leg
 from haulplan.routes.cargo import ROUNDING, distance_rate, fare_at, load_pay, load_terms, time_pay
-from haulplan.sharing.polishing.records import NOW, Draft, scramble
+from haulplan.sharing.chance import scramble
+from haulplan.sharing.polishing.records import NOW, Draft
 from haulplan.timing.labels import Desk
 from haulplan.timing.optimistic import least_paid, least_time
 from haulplan.timing.stretches import gate_seconds, is_possible, read, then, write

@@ -3,8 +3,9 @@
 from haulplan.native.jit import Record, helper
 from haulplan.network.records import DELIVERY, NEVER, NONE, Network
 from haulplan.routes.cargo import ROUNDING
+from haulplan.sharing.chance import chance, pick
 from haulplan.sharing.polishing.outline import travel
-from haulplan.sharing.polishing.records import ITEMS, SORT_KEYS, WHOLE, Draft, chance, pick
+from haulplan.sharing.polishing.records import ITEMS, SORT_KEYS, WHOLE, Draft
 from haulplan.timing.stretches import is_possible, read, then, write
 
 PICKUPS, DROPS = 0, 1

@@ -7,7 +7,7 @@ import numpy as np
 from haulplan.master.columns import Columns
 from haulplan.master.scope import Scope
 from haulplan.native.bundle import Bundle
-from haulplan.native.jit import Array, helper
+from haulplan.native.jit import Array
 from haulplan.network.records import record
 
 # A draft holds three versions of each tour: as it is being changed, as last accepted, and in the best plan seen.
@@ -192,25 +192,3 @@ class Draft(Bundle):
     gated: bool  # whether gates take time anywhere
     thorough: bool  # whether the evaluator is to try its hardest
     trifle: float  # the cost of a piece of an order: enough to break a tie
-
-
-@helper
-def scramble(number: int) -> int:
-    """A hash of a number (SplitMix64's)."""
-    bits = np.uint64(number) + np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(bits ^ (bits >> np.uint64(31)))  # type: ignore[return-value]
-
-
-@helper
-def chance(draft: Draft) -> float:
-    """Uniform, from 0 up to 1."""
-    state = draft.state[0]
-    state.random += np.uint64(0x9E3779B97F4A7C15)
-    return float((scramble(state.random) & ((1 << 53) - 1)) / (1 << 53))
-
-
-@helper
-def pick(draft: Draft, options: int) -> int:
-    return int(chance(draft) * options)

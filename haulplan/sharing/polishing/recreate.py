@@ -5,10 +5,11 @@ import math
 from haulplan.native.jit import Array, Record, helper
 from haulplan.network.records import NONE, Network
 from haulplan.routes.evaluate import evaluate
+from haulplan.sharing.chance import chance
 from haulplan.sharing.polishing.changes import assign, begin_change, count_visits, end_change, free_slot, set_cost
 from haulplan.sharing.polishing.offers import ask, entry_cost
 from haulplan.sharing.polishing.parcels import DROPS, PICKUPS, lay_out, pack
-from haulplan.sharing.polishing.records import KEPT, NOW, Draft, chance
+from haulplan.sharing.polishing.records import KEPT, NOW, Draft
 from haulplan.sharing.polishing.ruin import find_neighbours
 from haulplan.timing.labels import FULL, QUICK, Desk
 

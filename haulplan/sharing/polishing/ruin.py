@@ -4,8 +4,9 @@ from haulplan.native.jit import helper
 from haulplan.network.records import DELIVERY, NONE, PICKUP, Network
 from haulplan.network.travel import short_leg
 from haulplan.routes.cargo import can_carry
+from haulplan.sharing.chance import chance, pick
 from haulplan.sharing.polishing.changes import begin_change, drop_pending, empty_tour, end_change, make_pending
-from haulplan.sharing.polishing.records import NOW, WHOLE, Draft, chance, pick
+from haulplan.sharing.polishing.records import NOW, WHOLE, Draft
 from haulplan.timing.labels import Desk
 
 _LONGEST_STRING = 10  # calls

@@ -5,9 +5,10 @@ import math
 from haulplan.native.jit import Array, helper, kernel
 from haulplan.network.records import NONE, Network
 from haulplan.routes.evaluate import evaluate
+from haulplan.sharing.chance import chance, pick
 from haulplan.sharing.polishing.changes import accept, empty_tour, make_pending, set_cost, undo
 from haulplan.sharing.polishing.parcels import gather, sort_pending
-from haulplan.sharing.polishing.records import NOW, WHOLE, Draft, chance, pick
+from haulplan.sharing.polishing.records import NOW, WHOLE, Draft
 from haulplan.sharing.polishing.recreate import EVERYWHERE, IDLE, NEARBY, place
 from haulplan.sharing.polishing.ruin import ruin
 from haulplan.timing.labels import FULL, QUICK, Desk

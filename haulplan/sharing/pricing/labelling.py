@@ -22,7 +22,7 @@ from haulplan.routes.cargo import (
     time_pay,
     trip_fare,
 )
-from haulplan.sharing.polishing.records import scramble
+from haulplan.sharing.chance import scramble
 from haulplan.sharing.pricing.graph import END, HOME, MEASURES, RELOAD, START, WORDS, Graph
 from haulplan.sharing.pricing.paths import LOAD, TIME, UNBOUNDED, Paths, admit, find_bucket, finish, meets
 from haulplan.timing.labels import Desk
