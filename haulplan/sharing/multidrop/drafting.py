@@ -33,7 +33,7 @@ def layout_of_plan(net: Network, land: Territory, plan: Columns, counts: Array) 
     for drop, stop in enumerate(land.drops["stop"].tolist()):
         waiting.setdefault(stop, []).append(drop)
     tours, idle = [], counts[land.trucks["driver"]].astype(np.int64)
-    for position, truck in enumerate(np.searchsorted(land.trucks["driver"], plan.drivers).tolist()):
+    for position, truck in enumerate(land.trucks["driver"].searchsorted(plan.drivers).tolist()):
         nodes, depot = [], len(land.drops)
         for stop in plan.stops_of(position)[:: -1 if land.backwards else 1].tolist():
             if stop in waiting:

@@ -185,7 +185,8 @@ def _territory(net: Network, scope: Scope, turned: bool) -> Territory | None:
     trucks["start"], trucks["depot"], trucks["home"] = len(stops) + nodes.reshape(3, -1)
     pickups = np.ascontiguousarray(pickups[:, loads])
     stocked = np.where(pickups == NONE, pickups.max(axis=1, keepdims=True), pickups)
-    loading = _stretches(*(net.stops[field][stocked] for field in ("service", "opens", "closes")), turned)
+    service, opens, closes = (net.stops[field][stocked] for field in ("service", "opens", "closes"))
+    loading = _stretches(service, opens, closes, turned)
     differs = bool(loading[..., 0].any() or (loading != loading[:, :1]).any())
     trucks["stock"], trucks["loading"] = stock, (0, -2 * NEVER, 2 * NEVER, 0) if differs else loading[stock, 0]
     sizes, capacity = _room(net, drivers, loads)
