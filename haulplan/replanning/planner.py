@@ -105,8 +105,11 @@ class Planner:
             for_first_plan=Budget(math.inf, stop) if time_limit == 0 else None,
         )
         if run.steering:
-            found = found._replace(bound=proven_afresh(run, found, budget))
-        self._unsettled = Unsettled()
+            bound = proven_afresh(run, found, budget)
+            found = found._replace(bound=bound, priced=bound if bound and bound.prices is not None else None)
+        score, earlier = found.plan.score(run.scope), carried_bound(run, self._warm.certificate if self._warm else None)
+        bound, priced = (best_bound((each, earlier), score) for each in (found.bound, found.priced))
+        found, self._unsettled = found._replace(bound=bound, priced=priced), Unsettled()
         return self._close(run, found, demand)
 
     def replan(
@@ -201,7 +204,7 @@ class Planner:
 
     def _remember(self, run: Run, found: Found, lower_bound: float | None) -> None:
         problem = run.compiled, run.digests, run.scope
-        certificate = Certificate.behind(found.bound, run.keys) or Certificate.behind(found.priced, run.keys)
+        certificate = Certificate.behind(found.priced, run.keys)
         certificate = certificate or (self._warm.certificate if self._warm else None)
         self._warm = Warm.of(*problem, found.plan, found.pool, found.prices, lower_bound, certificate)
         self._last = run, found

@@ -12,7 +12,9 @@ from sqlalchemy import ColumnElement, and_, func, text, update
 
 from haulplan import Plan, Progress
 from haulplan.replanning.planner import Planner
+from haulplan.replanning.ranking import is_better
 from haulplan_app.planning.optimizations import jobs
+from haulplan_app.planning.plans import store
 from haulplan_app.planning.snapshot import building as snapshots
 from haulplan_app.planning.snapshot.building import Snapshot
 from haulplan_app.plumbing.access.auth import Caller
@@ -24,6 +26,7 @@ from haulplan_app.plumbing.storage.database import transaction
 from haulplan_app.plumbing.storage.tables import Json, Optimization, Planning, PlanRow
 from haulplan_worker import proving
 from haulplan_worker.desk import Desk, desks, planner_from, stored_state
+from haulplan_worker.following import follow_up
 from haulplan_worker.leases import PASSING, Lease, Superseded, heartbeat, leased, shutting_down, term, tolerating
 from haulplan_worker.publishing import publish
 from haulplan_worker.quick import describe, replanned
@@ -71,6 +74,8 @@ def run_next(_fleet_id: int) -> None:
     if taken:
         wake(taken.fleet_id)  # quick jobs gave way while it published
         wake(taken.fleet_id, OPTIMIZE)
+        with context(fleet_id=taken.fleet_id), tolerating():
+            follow_up(desks[taken.fleet_id])  # the events that came during the job have had only a first answer
 
 
 class _Job:
@@ -110,7 +115,8 @@ class _Job:
         result = solved(snapshots.current(self.fleet_id), planner, search, {})
         plan = result.plan
         self._note(Progress(time.monotonic() - began, "done", plan.summary.cost, plan.summary.lower_bound))
-        proving.settle_for(self.fleet_id, plan.summary.gap)
+        if (job := planner.follow_up()) and time.monotonic() - began >= proving.time_limit(job):
+            proving.settle_for(self.fleet_id, plan.summary.gap)
         self.publishing = True
         self._beat()
         while not (self.lost or shutting_down.is_set()):
@@ -150,11 +156,7 @@ class _Job:
         overtaken = planning.stale_at is not None and planning.stale_at <= datetime.now(UTC)
         if published is None or published.revision != snapshot.revision or overtaken:
             return False
-        old, new = published.summary, plan.summary
-        if new.uncovered and old["uncovered"] and any(load.priority for load in snapshot.problem.loads):
-            return False  # a summary does not say which of them matter
-        losses = old["cost"] + old.get("lost_revenue", 0) + 0.01, new.cost + (new.lost_revenue or 0)
-        return bool((old["late_min"], old["uncovered"], losses[0]) < (new.late_min, new.uncovered, losses[1]))
+        return is_better(Plan(summary=published.summary, routes=[], **store.rest(published)), plan, snapshot.problem)
 
     def _should_stop(self) -> bool:
         return self.stopped or self.lost or shutting_down.is_set()

@@ -84,6 +84,10 @@ def prove(fleet_id: int) -> None:
         _slot.release()
 
 
+def time_limit(job: FollowUp) -> float:
+    return min(LONGEST_S, 1 + job.run.size / ROWS_A_SECOND)
+
+
 def _should_stop() -> bool:
     answers.wait_out()
     return shutting_down.is_set() or optimizations.are_running()
@@ -107,7 +111,7 @@ def _prove(fleet_id: int) -> None:
     began, (job, answers_here) = time.monotonic(), _job(fleet_id)
     if job:
         with one_thread() if answers_here else nullcontext():
-            job.prove_at_length(time_limit=min(LONGEST_S, 1 + job.run.size / ROWS_A_SECOND), stop=_should_stop)
+            job.prove_at_length(time_limit=time_limit(job), stop=_should_stop)
     certificate, seconds = job.certificate() if job else None, time.monotonic() - began
     is_cut_short = _should_stop()
     if not is_cut_short:
