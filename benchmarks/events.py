@@ -66,8 +66,11 @@ class Fleet:
         routes = {route.driver: route.activities for route in published.plan.routes} if published else {}
         self.now += span
         for truck in self.trucks:
-            accept = partial(self.office.commit, driver=truck.driver.id)
+            accept = partial(self.accept, truck.driver.id)
             truck.follow(routes.get(truck.driver.id, []), self.now, accept)
+
+    def accept(self, driver: str, load: str) -> bool:
+        return self.office.tries(f"loads/{load}/accept", {"driver": driver})
 
     def reports(self) -> list[Report]:
         """Those that are due, with a poll of each truck that has none."""

@@ -4,19 +4,49 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from haulplan.check.atlas import Atlas
 from haulplan.check.repeats import Repeats
 from haulplan.check.replay import Verdict, replay
 from haulplan.check.violations import Kind, Violation, agrees
 from haulplan.check.warnings import plan_warnings, problem_warnings
+from haulplan.identity import not_among
 from haulplan.model import Driver, Load, Plan, Problem, Route, Summary, Unassigned
 
 
 def check(problem: Problem | Mapping[str, Any], plan: Plan | Mapping[str, Any]) -> list[Violation]:
     """Every rule that the plan breaks, and every figure that it misstates. Empty when the plan is legal."""
     return Checker().check(Problem.parse(problem), Plan.parse(plan))
+
+
+class _Figures(NamedTuple):
+    """What one route adds to a summary; or all of them together."""
+
+    cost: float = 0.0
+    revenue: float = 0.0
+    loaded_distance: float = 0.0
+    empty_distance: float = 0.0
+    return_distance: float = 0.0
+    late_min: float = 0.0
+    hauled: float = 0
+    shared: float = 0
+
+
+class _Judged(NamedTuple):
+    route: Route
+    driver: Driver | None
+    verdict: Verdict
+    figures: _Figures
+
+
+def _judge(atlas: Atlas, route: Route) -> _Judged:
+    verdict = replay(atlas, route)
+    hauled = [atlas.loads[name] for name in verdict.hauled]
+    revenue, shared = sum(load.revenue or 0.0 for load in hauled), sum(load.shared for load in hauled)
+    distances = verdict.loaded_distance, verdict.empty_distance, verdict.return_distance
+    figures = _Figures(verdict.cost, revenue, *distances, verdict.late_min, len(hauled), shared)
+    return _Judged(route, atlas.drivers.get(route.driver), verdict, figures)
 
 
 class Checker:
@@ -26,32 +56,32 @@ class Checker:
         self._given: Problem | None = None
         self._atlas: Atlas | None = None
         # By id(route). Holding the route keeps that id from passing to another object.
-        self._memory: dict[int, tuple[Route, Driver | None, Verdict]] = {}
+        self._memory: dict[int, _Judged] = {}
         self._repeats = Repeats()
 
     def check(self, problem: Problem, plan: Plan) -> list[Violation]:
         """As `check`."""
-        atlas, verdicts = self._open(problem), self.verdicts(problem, plan.routes)
+        atlas, judged = self._open(problem), self._judged(problem, plan.routes)
+        verdicts = [each.verdict for each in judged]
         found = [replace(each, route=index) for index, verdict in enumerate(verdicts) for each in verdict.violations]
         found += _outcome_violations(atlas, plan.unassigned)
         found += _fleet_violations(atlas, plan.routes, verdicts)
         # Totals mean nothing while a route could not be followed.
         if all(verdict.complete for verdict in verdicts):
             found += _coverage_violations(atlas, verdicts, plan.unassigned)
-            true = _summary(atlas, verdicts, plan.unassigned, plan.summary.lower_bound)
+            true = _summary(atlas, judged, plan.unassigned, plan.summary.lower_bound)
             found += _summary_violations(plan.summary, true)
         return found
 
     def verdicts(self, problem: Problem, routes: Sequence[Route]) -> list[Verdict]:
         """Each route judged on its own. Routes that are not among these are forgotten."""
-        atlas = self._open(problem)
-        memory = {}
-        for route in routes:
-            key = id(route)
-            if key not in memory:
-                memory[key] = self._memory.get(key) or (route, atlas.drivers.get(route.driver), replay(atlas, route))
-        self._memory = memory
-        return [memory[id(route)][2] for route in routes]
+        return [each.verdict for each in self._judged(problem, routes)]
+
+    def _judged(self, problem: Problem, routes: Sequence[Route]) -> list[_Judged]:
+        atlas, known = self._open(problem), self._memory
+        distinct = dict(zip(map(id, routes), routes, strict=True))
+        self._memory = {key: known.get(key) or _judge(atlas, route) for key, route in distinct.items()}
+        return list(map(self._memory.__getitem__, map(id, routes)))
 
     def summarize(
         self,
@@ -61,7 +91,7 @@ class Checker:
         lower_bound: float | None = None,
     ) -> Summary:
         """The summary of a plan made of these parts, from replayed figures."""
-        return _summary(self._open(problem), self.verdicts(problem, routes), unassigned, lower_bound)
+        return _summary(self._open(problem), self._judged(problem, routes), unassigned, lower_bound)
 
     def warnings(self, problem: Problem, routes: Sequence[Route], expanded: Problem | None = None) -> list[str]:
         """What is legal, yet may be a slip in the data. A caller that has `problem.expanded()` saves making it anew."""
@@ -72,14 +102,37 @@ class Checker:
     def _open(self, problem: Problem) -> Atlas:
         """Index a problem, and forget the verdicts that it puts in doubt."""
         if self._atlas is None or problem is not self._given:
-            atlas = self._atlas = Atlas(problem.expanded(), self._atlas)
-            self._given = problem
-            kept = self._memory.items() if atlas.same_as_earlier else ()
-            self._memory = {key: entry for key, entry in kept if _still_holds(atlas, *entry)}
+            earlier, atlas = self._atlas, Atlas(problem.expanded(), self._atlas)
+            self._atlas, self._given = atlas, problem
+            if earlier is None or not atlas.same_as_earlier:
+                self._memory = {}
+            else:
+                for key in _in_doubt(earlier.problem, atlas.problem, self._memory):
+                    if not _still_holds(atlas, self._memory[key]):
+                        del self._memory[key]
         return self._atlas
 
 
-def _still_holds(atlas: Atlas, route: Route, driver: Driver | None, verdict: Verdict) -> bool:
+def _in_doubt(before: Problem, now: Problem, memory: Mapping[int, _Judged]) -> list[int]:
+    """The routes that rest on a record which is no longer the very same object."""
+    if before.work_rules != now.work_rules:
+        return list(memory)
+    drivers, loads, places = (
+        {each.id for each in not_among(getattr(before, kind), getattr(now, kind))}
+        for kind in ("drivers", "loads", "locations")
+    )
+    return [
+        key
+        for key, (route, _, verdict, _) in memory.items()
+        if route.driver in drivers
+        or not verdict.complete
+        or (loads and not loads.isdisjoint(verdict.loads))
+        or (places and not places.isdisjoint(verdict.locations))
+    ]
+
+
+def _still_holds(atlas: Atlas, judged: _Judged) -> bool:
+    route, driver, verdict, _ = judged
     # Lists compare their items by identity first, and by value only when that fails.
     then = [driver, verdict.rules, *verdict.loads.values(), *verdict.locations.values()]
     current = atlas.drivers.get(route.driver)
@@ -125,17 +178,18 @@ def _fleet_violations(atlas: Atlas, routes: Sequence[Route], verdicts: Sequence[
             yield Violation(Kind.DRIVER_COUNT, f"has {used[name]} routes and a min_used of {driver.min_used}", name)
         elif not used[name] and driver.held:
             yield Violation(Kind.COMMITMENT, "has loads aboard, committed or reserved, and no route", name)
-    for name, visits in Counter(chain.from_iterable(verdict.arrivals for verdict in verdicts)).items():
-        if (most := atlas.locations[name].max_visits) is not None and visits > most:
+    limits = {name: place.max_visits for name, place in atlas.locations.items() if place.max_visits is not None}
+    arrivals = Counter(chain.from_iterable(verdict.arrivals for verdict in verdicts if limits))
+    for name, most in limits.items():
+        if (visits := arrivals[name]) > most:
             yield Violation(Kind.VISITS, f"{visits} legs end at {name!r}, over its max_visits of {most}")
 
 
 def _summary(
-    atlas: Atlas, verdicts: Sequence[Verdict], unassigned: Sequence[Unassigned], lower_bound: float | None
+    atlas: Atlas, judged: Sequence[_Judged], unassigned: Sequence[Unassigned], lower_bound: float | None
 ) -> Summary:
-    hauled = [atlas.loads[name] for verdict in verdicts for name in verdict.hauled]
-    spent = sum(verdict.cost for verdict in verdicts)
-    revenue = sum(load.revenue or 0.0 for load in hauled)
+    total = _Figures(*map(sum, zip(*(each.figures for each in judged), strict=True)))
+    spent, revenue, loaded, empty = total.cost, total.revenue, total.loaded_distance, total.empty_distance
     forgone, lost, uncovered = 0.0, 0.0, 0
     for entry in unassigned:
         if (load := atlas.loads.get(entry.load)) is None:
@@ -150,23 +204,20 @@ def _summary(
             uncovered += entry.quantity
             lost += entry.quantity * (load.revenue or 0.0)
     cost = spent + forgone
-    loaded = sum(verdict.loaded_distance for verdict in verdicts)
-    empty = sum(verdict.empty_distance for verdict in verdicts)
     priced = any(load.revenue is not None for load in atlas.problem.loads)
-    full_loads = bool(hauled) and not any(load.shared for load in hauled)
     return Summary(
         cost=cost,
         lower_bound=lower_bound,
         gap=None if lower_bound is None else max(0.0, (cost - lower_bound) / cost) if cost else 0.0,
-        drivers_used=len(verdicts),
+        drivers_used=len(judged),
         uncovered=uncovered,
-        late_min=sum(verdict.late_min for verdict in verdicts),
+        late_min=total.late_min,
         loaded_distance=loaded,
         empty_distance=empty,
         load_factor=loaded / (loaded + empty) if loaded else 0.0,
         revenue=revenue if priced else None,
         margin=revenue - spent if priced else None,
-        out_and_back_empty_distance=sum(verdict.return_distance for verdict in verdicts) if full_loads else None,
+        out_and_back_empty_distance=total.return_distance if total.hauled and not total.shared else None,
         lost_revenue=lost or None,
     )
 

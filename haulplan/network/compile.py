@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import chain, count, takewhile
+from operator import attrgetter
 
 import numpy as np
 
-from haulplan.model import Problem
+from haulplan.identity import Memo
+from haulplan.model import Driver, Load, Location, Problem, WorkRules
+from haulplan.model.work_rules import rule_sets
 from haulplan.native.jit import Array
 from haulplan.network.fleet import DriverRow, calendars, driver_row, fare_tables, shunned_places, timed_patterns
 from haulplan.network.freight import Freight, LoadRows, assemble, load_rows, name_drivers
@@ -30,53 +33,50 @@ def _numbered(names: Iterable[str]) -> dict[str, int]:
     return {name: index for index, name in enumerate(dict.fromkeys(names))}
 
 
-def _bits(lists: Sequence[Sequence[str]], numbers: Mapping[str, int]) -> Array:
+def _bits(lists: Sequence[tuple[str, ...]], numbers: Mapping[str, int]) -> Array:
     """A row of 64-bit words for each list of names. Names without a number are left out."""
     words = max(1, -(-len(numbers) // 64))
-    packed: dict[tuple[str, ...], bytes] = {}
-    rows = []
-    for names in map(tuple, lists):
-        if names not in packed:
-            mask = sum(1 << numbers[name] for name in set(names) if name in numbers)
-            packed[names] = mask.to_bytes(8 * words, "little")
-        rows.append(packed[names])
-    return np.frombuffer(bytearray().join(rows), np.int64).reshape(len(lists), words)
+    masks = {names: sum(1 << numbers[name] for name in set(names) if name in numbers) for names in set(lists)}
+    packed = {names: mask.to_bytes(8 * words, "little") for names, mask in masks.items()}
+    return np.frombuffer(bytearray().join(map(packed.__getitem__, lists)), np.int64).reshape(len(lists), words)
 
 
-def _amounts(sizes: Sequence[Mapping[str, float]], measures: Mapping[str, int], default: float) -> Array:
-    table = np.full((len(sizes), len(measures)), default)
+def _amounts(records: Sequence[Load | Driver], field: str, measures: Mapping[str, int], default: float) -> Array:
+    table = np.full((len(records), len(measures)), default)
     for measure, column in measures.items():
-        table[:, column] = [each.get(measure, default) for each in sizes]
+        table[:, column] = [each.get(measure, default) for each in map(attrgetter(field), records)]
     return table
 
 
-def _bind(problem: Problem, drivers: Array, freight: Freight, load_index: Mapping[str, int]) -> tuple[Array, Array]:
+def _bind(rows: Sequence[DriverRow], drivers: Array, freight: Freight, index: Mapping[str, int]) -> tuple[Array, Array]:
     """Mark the loads that drivers hold, and lay out a first order for their stops: one load after another."""
-    bound_stops: list[int] = []
+    loads, holders = freight.loads, [at for at, row in enumerate(rows) if row.held]
+    if not holders:
+        return np.zeros(0, np.int32), np.zeros(0, np.int32)
+    first, drop, end = (loads[field].tolist() for field in ("first_stop", "first_drop", "end_stop"))
+    due = freight.stops["closes"][loads["end_stop"] - 1].tolist()
+    stops: list[int] = []
     aboard: list[int] = []
-    for index, driver in enumerate(problem.drivers):
-        if not (driver.aboard or driver.committed or driver.reserved):
-            continue
-        record = drivers[index]
-        record["first_bound"], record["first_aboard"], record["late_allowed"] = len(bound_stops), len(aboard), NEVER
-        carried = [load_index[name] for name in driver.aboard]
-        carried.sort(key=lambda load: int(freight.stops["closes"][freight.loads["end_stop"][load] - 1]))
+    spans, bound_to = [], [NONE] * len(loads)
+    for at in holders:
+        driver, first_bound, first_aboard = rows[at].source, len(stops), len(aboard)
+        carried = sorted(map(index.__getitem__, driver.aboard), key=due.__getitem__)
         aboard += carried
-        for position, load in enumerate(carried + [load_index[name] for name in driver.committed]):
-            first, drop, end = (int(freight.loads[field][load]) for field in ("first_stop", "first_drop", "end_stop"))
-            bound_stops += [first] * (position >= len(carried)) + list(range(drop, end))
-            freight.loads["driver"][load] = index
-            freight.stops["bound"][first:end] = True
-        record["end_bound"], record["end_aboard"] = len(bound_stops), len(aboard)
-        reserved = [load_index[name] for name in driver.reserved]
-        reserved.sort(key=lambda load: int(freight.stops["closes"][freight.loads["end_stop"][load] - 1]))
-        for position, load in enumerate(reserved):
-            first, drop, end = (int(freight.loads[field][load]) for field in ("first_stop", "first_drop", "end_stop"))
-            bound_stops += [first, *range(drop, end)]
-            freight.loads["keeper"][load], freight.loads["reservation"][load] = index, position
-            freight.stops["reserved"][first:end] = True
-        record["end_held"], record["reserved"] = len(bound_stops), len(reserved)
-    return np.array(bound_stops, np.int32), np.array(aboard, np.int32)
+        for position, load in enumerate([*carried, *map(index.__getitem__, driver.committed)]):
+            stops += [first[load]] * (position >= len(carried)) + list(range(drop[load], end[load]))
+            bound_to[load] = at
+        end_bound = len(stops)
+        for position, load in enumerate(sorted(map(index.__getitem__, driver.reserved), key=due.__getitem__)):
+            stops += [first[load], *range(drop[load], end[load])]
+            loads["keeper"][load], loads["reservation"][load] = at, position
+        spans.append((first_bound, end_bound, len(stops), first_aboard, len(aboard), len(driver.reserved), NEVER))
+    fields = "first_bound", "end_bound", "end_held", "first_aboard", "end_aboard", "reserved", "late_allowed"
+    for field, values in zip(fields, np.array(spans).T, strict=True):
+        drivers[field][holders] = values
+    loads["driver"] = bound_to
+    for flag, holder in (("bound", "driver"), ("reserved", "keeper")):
+        freight.stops[flag] = (loads[holder] != NONE)[freight.stops["load"]]
+    return np.array(stops, np.int32), np.array(aboard, np.int32)
 
 
 class Compiler:
@@ -84,8 +84,9 @@ class Compiler:
 
     def __init__(self) -> None:
         self._places: Places | None = None
-        self._loads: dict[str, LoadRows] = {}
-        self._drivers: dict[str, DriverRow] = {}
+        self._loads, self._drivers = Memo[Load, LoadRows](), Memo[Driver, DriverRow]()
+        self._rules: list[WorkRules] = []
+        self._held: set[str] = set()
 
     def compile(self, problem: Problem) -> Compiled:
         """The network of an expanded problem. `routes.commitments.settle` must follow, before any search."""
@@ -94,12 +95,14 @@ class Compiler:
         conflicts = np.zeros((len(goods), len(goods)), np.bool_)
         for one, other in problem.incompatible_goods:
             conflicts[goods[one], goods[other]] = conflicts[goods[other], goods[one]] = True
-        freight = assemble(self._load_rows(problem, places), goods)
-        load_index = _numbered(load.id for load in problem.loads)
-
         rows = self._driver_rows(problem, places)
+        loads = self._load_rows(problem, places, set(chain.from_iterable(map(attrgetter("held"), rows))))
+        freight = assemble(loads, goods)
+        load_index = dict(zip(map(attrgetter("id"), loads), count(), strict=False))
+
         drivers = np.frombuffer(bytearray().join(row.record for row in rows), DRIVER)
         drivers["index"] = drivers["identity"] = np.arange(len(rows))
+        drivers["start"] = [places.index[driver.start] for driver in problem.drivers]
         drivers["intricate"] |= bool((freight.loads["max_transit"] < NEVER).any())
         driver_index = _numbered(driver.id for driver in problem.drivers)
         time_off, recaps = calendars(rows, drivers)
@@ -109,12 +112,13 @@ class Compiler:
         tariff_index = _numbered(tariff.id for tariff in problem.tariffs)
         drivers["tariff"] = [tariff_index.get(driver.costs.tariff or "", NONE) for driver in problem.drivers]
         patterns, timed_breaks = timed_patterns(rows, drivers)
-        bound_stops, aboard = _bind(problem, drivers, freight, load_index)
+        bound_stops, aboard = _bind(rows, drivers, freight, load_index)
 
         priced = [fare.measure for tariff in problem.tariffs for fare in tariff.fares]
         measures = _numbered([*(name for driver in problem.drivers for name in driver.capacity), *priced])
         fares, tariffs = fare_tables(problem.tariffs, places.areas, measures)
-        capabilities = _numbered(name for load in problem.loads for name in load.requires)
+        needs = list(map(attrgetter("requires"), loads))
+        capabilities = _numbered(chain.from_iterable(dict.fromkeys(needs)))
         used = np.concatenate([freight.stops["place"], drivers["start"], drivers["home"], time_off["place"]])
         locations = places.located(used[used != NONE], first_visit_row=len(problem.loads))
         net = Network(
@@ -127,12 +131,12 @@ class Compiler:
             loads=freight.loads,
             stops=freight.stops,
             windows=freight.windows,
-            sizes=_amounts([load.size for load in problem.loads], measures, 0.0),
-            needs=_bits([load.requires for load in problem.loads], capabilities),
+            sizes=_amounts(problem.loads, "size", measures, 0.0),
+            needs=_bits(needs, capabilities),
             conflicts=conflicts,
             drivers=drivers,
-            capacity=_amounts([driver.capacity for driver in problem.drivers], measures, np.inf),
-            kit=_bits([driver.capabilities for driver in problem.drivers], capabilities),
+            capacity=_amounts(problem.drivers, "capacity", measures, np.inf),
+            kit=_bits([tuple(driver.capabilities) for driver in problem.drivers], capabilities),
             pay=np.array([amount for scale in scales for amount in scale], np.float64),
             bound_stops=bound_stops,
             aboard=aboard,
@@ -140,7 +144,7 @@ class Compiler:
             timed_breaks=timed_breaks,
             time_off=time_off,
             recaps=recaps,
-            named=name_drivers(problem.loads, freight.loads, driver_index),
+            named=name_drivers(loads, freight.loads, driver_index),
             shunned=shunned_places(rows, drivers, places),
             end_values=np.zeros((1, 1)),
             fares=fares,
@@ -159,25 +163,25 @@ class Compiler:
         # Rows hold positions and handling times, so they last only as far as the locations agree.
         pairs = zip(known.locations if known else (), problem.locations, strict=False)
         agreed = sum(1 for _ in takewhile(lambda pair: pair[0] is pair[1] or pair[0] == pair[1], pairs))
-        self._loads = {name: row for name, row in self._loads.items() if row.last_place < agreed}
-        self._drivers = {name: row for name, row in self._drivers.items() if row.last_place < agreed}
-        self._places = Places(problem)
-        return self._places
+        places = self._places = Places(problem)
 
-    def _load_rows(self, problem: Problem, places: Places) -> list[LoadRows]:
-        rows, held = [], {name for driver in problem.drivers for name in driver.held}
-        for load in problem.loads:
-            row, is_held = self._loads.get(load.id), load.id in held
-            unchanged = row and row.source is load and row.held == is_held
-            rows.append(row if row and unchanged else load_rows(load, places, held=is_held))
-        self._loads = {row.source.id: row for row in rows}
-        return rows
+        def has_moved(place: Location) -> bool:
+            now = problem.locations[places.index[place.id]] if place.id in places.index else None
+            return now is not place and now != place
+
+        self._loads.forget(lambda row: row.last_place >= agreed)
+        self._drivers.forget(lambda row: row.last_place >= agreed or has_moved(row.base))
+        return places
+
+    def _load_rows(self, problem: Problem, places: Places, held: set[str]) -> list[LoadRows]:
+        if changed := held ^ self._held:
+            self._loads.forget(lambda row: row.id in changed)
+        self._held = held
+        return self._loads.of(problem.loads, lambda load: load_rows(load, places, held=load.id in held))
 
     def _driver_rows(self, problem: Problem, places: Places) -> list[DriverRow]:
-        rows = []
-        for driver in problem.drivers:
-            row, rules = self._drivers.get(driver.id), problem.rules_of(driver)
-            unchanged = row and row.source is driver and (row.rules is rules or row.rules == rules)
-            rows.append(row if row and unchanged else driver_row(driver, rules, places))
-        self._drivers = {row.source.id: row for row in rows}
-        return rows
+        if problem.work_rules != self._rules:
+            now = rule_sets(problem.work_rules)
+            self._drivers.forget(lambda row: row.rules is not None and now.get(row.rules.id) != row.rules)
+        self._rules = problem.work_rules
+        return self._drivers.of(problem.drivers, lambda driver: driver_row(driver, problem.rules_of(driver), places))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from haulplan.model import Driver, Tariff, WorkRules, by_load
+from haulplan.model import Driver, Location, Tariff, WorkRules, by_load
 from haulplan.model.reach import off_limits
 from haulplan.native.jit import Array
 from haulplan.network.hours import UNRULED_FIELDS, Recaps, hours_fields
@@ -20,9 +20,11 @@ class DriverRow(NamedTuple):
     source: Driver
     rules: WorkRules | None
     record: bytes
-    last_place: int
+    last_place: int  # but for its start, which moves with the truck and is looked up each time
+    base: Location  # whose days its hours go by
     time_off: tuple[tuple[int, int, int], ...]  # opens, closes, place
     recaps: Recaps
+    held: tuple[str, ...]
 
 
 def _limit(value: float | None, default: float = math.inf) -> float:
@@ -52,11 +54,11 @@ def driver_row(driver: Driver, rules: WorkRules | None, places: Places) -> Drive
     costs, so_far = driver.costs, driver.trip_so_far if driver.aboard else None
     regular = by_load(costs.per_hour)
     overtime = by_load(costs.overtime_per_hour) if costs.overtime_per_hour else regular
-    fields, recaps = hours_fields(driver, rules, places.locations[places.index[driver.end or driver.start]])
+    base = places.locations[places.index[driver.end or driver.start]]
+    fields, recaps = hours_fields(driver, rules, base)
     fields |= {
         "count": driver.count,
         "min_used": max(driver.min_used, bool(driver.held)),
-        "start": places.index[driver.start],
         "home": NONE if driver.end is None else places.index[driver.end],
         "until": math.floor(driver.available_until.timestamp()) if driver.available_until else NEVER,
         "max_distance": _limit(driver.max_distance),
@@ -92,9 +94,9 @@ def driver_row(driver: Driver, rules: WorkRules | None, places: Places) -> Drive
     )
     fields["pace"] = _pace(fields)
     time_off = tuple(_time_off(driver, places))
-    last_place = max(fields["start"], fields["home"], *(place for _, _, place in time_off))
+    last_place = max([fields["home"], *(place for _, _, place in time_off)])
     record = np.array([tuple(fields.get(name, UNRULED_FIELDS[name]) for name in UNRULED_FIELDS)], DRIVER)
-    return DriverRow(driver, rules, record.tobytes(), last_place, time_off, recaps)
+    return DriverRow(driver, rules, record.tobytes(), last_place, base, time_off, recaps, tuple(driver.held))
 
 
 def calendars(rows: Sequence[DriverRow], drivers: Array) -> tuple[Array, Array]:

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import compress, count
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -31,11 +33,13 @@ class LoadRows(NamedTuple):
     """One load's share of the arrays. It holds no position, so it stays true while other loads come and go."""
 
     source: Load
-    held: bool
-    load: tuple[float, ...]
-    stops: list[tuple[float, ...]]
-    windows: list[Window]
+    id: str
+    load: bytes  # _LOAD_ROW
+    stops: bytes  # _STOP_ROW
+    windows: bytes  # WINDOW
     last_place: int
+    requires: tuple[str, ...]
+    has_names: bool  # of an order, goods or drivers
 
 
 def fallback(load: Load) -> tuple[Outcome, float]:
@@ -81,14 +85,23 @@ def load_rows(load: Load, places: Places, *, held: bool) -> LoadRows:
     other_driver_cost = (load.other_driver_cost or 0.0) if load.preferred_drivers else 0.0
     terms = load.revenue or 0.0, other_driver_cost, load.priority, NEVER if held else seconds(load.max_transit_min)
     row = pickups, len(stops), load.quantity, load.shared, outcome == "uncovered", cost, load.size.get("weight", 0.0)
-    return LoadRows(load, held, (*row, *terms), stops, windows, int(max(stop[2] for stop in stops)))
+    tables = np.array([(*row, *terms)], _LOAD_ROW), np.array(stops, _STOP_ROW), np.array(windows, WINDOW)
+    record, calls, times = (table.tobytes() for table in tables)
+    has_names = bool(load.order or load.goods or load.excluded_drivers or load.preferred_drivers)
+    last_place = int(max(stop[2] for stop in stops))
+    return LoadRows(load, load.id, record, calls, times, last_place, tuple(load.requires), has_names)
+
+
+def _with_names(rows: Sequence[LoadRows]) -> list[tuple[int, Load]]:
+    return [(index, rows[index].source) for index in compress(count(), map(attrgetter("has_names"), rows))]
 
 
 def assemble(rows: Sequence[LoadRows], goods: Mapping[str, int]) -> Freight:
     """Lay the loads' rows end to end."""
-    load_rows = np.array([each.load for each in rows], _LOAD_ROW)
-    stop_rows = np.array([stop for each in rows for stop in each.stops], _STOP_ROW)
-    windows = np.array([window for each in rows for window in each.windows], WINDOW)
+    load_rows, stop_rows, windows = (
+        np.frombuffer(bytearray().join(map(attrgetter(name), rows)), kind)
+        for name, kind in (("load", _LOAD_ROW), ("stops", _STOP_ROW), ("windows", WINDOW))
+    )
 
     loads = np.zeros(len(rows), LOAD)
     loads["end_stop"] = np.cumsum(load_rows["stops"])
@@ -96,10 +109,11 @@ def assemble(rows: Sequence[LoadRows], goods: Mapping[str, int]) -> Freight:
     loads["first_drop"] = loads["first_stop"] + load_rows["pickups"]
     for field in ("quantity", "shared", "must", "fallback", "weight", *_LOAD_TERMS):
         loads[field] = load_rows[field]
+    loads["driver"] = loads["keeper"] = loads["order"] = loads["goods"] = NONE
     orders: dict[str, int] = {}
-    loads["order"] = [orders.setdefault(order, len(orders)) if (order := each.source.order) else NONE for each in rows]
-    loads["goods"] = [goods.get(each.source.goods or "", NONE) for each in rows]
-    loads["driver"] = loads["keeper"] = NONE
+    for index, load in _with_names(rows):
+        loads["order"][index] = orders.setdefault(load.order, len(orders)) if load.order else NONE
+        loads["goods"][index] = goods.get(load.goods or "", NONE)
 
     stops = np.zeros(len(stop_rows), STOP)
     stops["load"] = np.repeat(np.arange(len(rows)), load_rows["stops"])
@@ -115,10 +129,10 @@ def assemble(rows: Sequence[LoadRows], goods: Mapping[str, int]) -> Freight:
     return Freight(loads, stops, windows)
 
 
-def name_drivers(sources: Sequence[Load], loads: Array, driver_index: Mapping[str, int]) -> Array:
+def name_drivers(rows: Sequence[LoadRows], loads: Array, driver_index: Mapping[str, int]) -> Array:
     """The drivers that loads exclude or prefer. Points each load at its own."""
     named: list[int] = []
-    for index, load in enumerate(sources):
+    for index, load in _with_names(rows):
         if load.excluded_drivers or load.preferred_drivers:
             record = loads[index]
             record["first_excluded"] = len(named)

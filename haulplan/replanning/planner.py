@@ -19,11 +19,11 @@ from haulplan.progress import Progress
 from haulplan.replanning.follow_up import FollowUp, Unsettled
 from haulplan.replanning.proving import SMALL, best_bound, carried_bound, is_of_truckloads, proven_afresh
 from haulplan.replanning.searches import Found, Run, optimized, repaired, searched_again
-from haulplan.routes.commitments import settle
 from haulplan.search.publishing import Publisher
 from haulplan.warm.carry_over import Carried, carry_over, columns_of
 from haulplan.warm.certificate import Certificate
 from haulplan.warm.digests import Digester
+from haulplan.warm.settling import Settler
 from haulplan.warm.splitting import SplitFrom
 from haulplan.warm.state import Warm
 
@@ -44,7 +44,8 @@ class Planner:
     def __init__(self, state: bytes | None = None, split_from: SplitFrom = str) -> None:
         self._split_from = split_from
         self._warm = Warm.from_bytes(state) if state else None
-        self._compiler, self._digester, self._publisher = Compiler(), Digester(), Publisher()
+        self._compiler, self._digester = Compiler(), Digester()
+        self._settler, self._publisher = Settler(), Publisher()
         self._lookout, self._holder, self._unsettled = Lookout(), Holder(), Unsettled()
         self._last: tuple[Run, Found] | None = None
         self._answer: tuple[Demand | None, Plan] | None = None  # what the last run was given, and gave
@@ -189,8 +190,9 @@ class Planner:
 
     def _open(self, problem: Problem, demand: Demand | None) -> tuple[Run, Carried | None]:
         compiled = self._compiler.compile(problem.expanded())
-        settle(compiled)
-        digests, scope = self._digester.digest(compiled), whole_scope(compiled.net)
+        digests = self._digester.digest(compiled)
+        self._settler.settle(compiled, digests)
+        scope = whole_scope(compiled.net)
         carried = carry_over(self._warm, compiled, digests, scope, self._split_from) if self._warm else None
         return Run(problem, compiled, digests, scope, self._lookout.steering(compiled, demand)), carried
 

@@ -140,11 +140,15 @@ def _settle_driver(net: Network, driver: int, shared: int) -> tuple[int, float]:
     return late, cost
 
 
-def settle(compiled: Compiled) -> None:
-    """Fix each driver's held stops and least lateness. Raises `InvalidProblem` if they cannot be made legally."""
+def settle(compiled: Compiled, only: Array | None = None) -> None:
+    """Fix the held stops and the least lateness of each driver who holds loads, or `only` of these.
+
+    Raises `InvalidProblem` if the stops cannot be made legally.
+    """
     net, faults = compiled.net, []
     shared = np.bincount(net.loads["driver"][net.loads["shared"]] + 1, minlength=len(net.drivers) + 1)[1:]
-    for driver in np.flatnonzero(net.drivers["end_held"] > net.drivers["first_bound"]).tolist():
+    holders = np.flatnonzero(net.drivers["end_held"] > net.drivers["first_bound"]) if only is None else only
+    for driver in holders.tolist():
         record = net.drivers[driver]
         late, cost = _settle_driver(net, driver, shared[driver])
         if cost == math.inf and record["max_route"] < NEVER and not record["duration_matters"]:

@@ -1,7 +1,9 @@
 """Carrying routes over to a problem that has changed: re-timing those that a change touches, repairing what broke."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -130,11 +132,18 @@ def _legal_plan(net: Network, scope: Scope, routes: Columns) -> Columns:
     return Columns.joined([plan, homeward.take(np.repeat(np.arange(len(homeward)), left.fewest[homeward.drivers]))])
 
 
+def _positions(names: list[str], index: Mapping[str, int]) -> Array:
+    return np.fromiter(map(index.get, names, repeat(NONE)), np.int64, len(names))
+
+
 def carry_over(warm: Warm, compiled: Compiled, digests: Digests, scope: Scope, split_from: SplitFrom) -> Carried:
-    net, old_plan = compiled.net, follow_splits(warm, compiled, split_from)
-    load_map = np.array([compiled.load_index.get(name, NONE) for name in warm.load_ids], np.int64)
-    old_drivers = [compiled.driver_index.get(name, NONE) for name in warm.driver_ids]
-    driver_map = np.array([*old_drivers, *range(len(net.drivers))], np.int64)
+    net, load_map = compiled.net, _positions(warm.load_ids, compiled.load_index)
+    old_drivers = _positions(warm.driver_ids, compiled.driver_index)
+    driver_map = np.append(old_drivers, np.arange(len(net.drivers)))
+    # Only a new driver, or one who is bound to a new load, can have been split from another.
+    newcomers = np.setdiff1d(np.flatnonzero(net.drivers["end_bound"] > net.drivers["first_bound"]), old_drivers)
+    newcomers = np.union1d(newcomers, np.delete(net.loads["driver"], load_map[load_map != NONE]))
+    old_plan = follow_splits(warm, compiled, split_from, newcomers[newcomers != NONE].tolist())
     new_loads, new_drivers = (
         ~np.isin(digests.loads, warm.digests.loads),
         ~np.isin(digests.drivers, warm.digests.drivers),

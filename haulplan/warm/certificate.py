@@ -16,7 +16,7 @@ from haulplan.master.scope import Scope
 from haulplan.native.jit import Array
 from haulplan.network.records import NONE, Network
 from haulplan.routes.relaxed import relax
-from haulplan.warm.digests import Digests, mixed
+from haulplan.warm.digests import Digests, looked_up, mixed
 from haulplan.warm.floors import can_skip, only_loses_by_waiting, skipping_prices
 
 
@@ -36,7 +36,7 @@ class Keys:
         drivers = np.where(only_loses_by_waiting(net), digests.undated_drivers(net), digests.drivers)
         holders = np.maximum(net.loads["driver"], net.loads["keeper"])
         held = np.flatnonzero(holders != NONE)
-        np.add.at(drivers, holders[held], mixed(loads[held]))
+        drivers = digests.with_held_loads(net, drivers)
         if (net.drivers["late_allowed"] > 0).any():
             # Where one driver might be less late than it is, a plan that is as good may have another later.
             drivers += ~relax(net).drivers["obeys_bound_windows"] & (
@@ -45,12 +45,6 @@ class Keys:
         loads[held] = mixed(loads[held] + drivers[holders[held]])
         visits = mixed(np.arange(len(net.visit_limits)) + digests.world)
         return cls(net, scope, digests.world, np.concatenate([loads, visits]), drivers)
-
-
-def _looked_up(keys: Array, values: Array, wanted: Array) -> Array:
-    """Not a number where the key is not among `keys`, which are in order."""
-    at = np.searchsorted(keys, wanted)
-    return np.where(np.append(keys, 0)[at] == wanted, np.append(values, np.nan)[at], np.nan)
 
 
 @dataclass(frozen=True)
@@ -81,9 +75,9 @@ class Certificate:
         net, scope = keys.net, keys.scope
         if not len(net.loads) or not len(net.drivers):
             return None
-        prices = _looked_up(self.row_keys, self.prices, keys.rows)
-        floors = _looked_up(self.driver_keys, self.floors, keys.drivers)
-        holds = (_looked_up(self.driver_keys, self.ready, keys.drivers) <= net.drivers["ready"]) & (
+        prices = looked_up(self.row_keys, self.prices, keys.rows)
+        floors = looked_up(self.driver_keys, self.floors, keys.drivers)
+        holds = (looked_up(self.driver_keys, self.ready, keys.drivers) <= net.drivers["ready"]) & (
             keys.world == self.world
         )
         new = np.flatnonzero((np.isnan(prices) & (scope.supply > 0))[: len(net.loads)])

@@ -2,13 +2,15 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
+from haulplan.identity import Memo
 from haulplan.master.columns import Columns
-from haulplan.model import Driver, Load, Location, WorkRules
+from haulplan.model import Driver
+from haulplan.model.fields import Record
 from haulplan.native.jit import Array
 from haulplan.network.compile import Compiled
 from haulplan.network.places import Places
@@ -19,13 +21,19 @@ def _digest(*parts: bytes) -> int:
     return int.from_bytes(hashlib.blake2b(b"\0".join(parts), digest_size=8).digest(), "little", signed=True)
 
 
-def _of_record(record: Load | Driver | Location | WorkRules) -> int:
+def _of_record(record: Record) -> int:
     return _digest(record.model_dump_json(exclude={"available_from"} if isinstance(record, Driver) else None).encode())
 
 
 def mixed(values: Array) -> Array:
     scrambled = values * -7046029254386353131
     return scrambled ^ (scrambled >> 31)
+
+
+def looked_up(keys: Array, values: Array, wanted: Array) -> Array:
+    """Not a number where the key is not among `keys`, which are in order."""
+    at = np.searchsorted(keys, wanted)
+    return np.where(np.append(keys, 0)[at] == wanted, np.append(values, np.nan)[at], np.nan)
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,12 @@ class Digests:
     def undated_drivers(self, net: Network) -> Array:
         """The drivers' numbers as they would be whatever their `available_from`."""
         return self.drivers - mixed(net.drivers["ready"])
+
+    def with_held_loads(self, net: Network, drivers: Array) -> Array:
+        """Numbers for the drivers, made to change also with the loads that they hold."""
+        holders, drivers = np.maximum(net.loads["driver"], net.loads["keeper"]), drivers.copy()
+        np.add.at(drivers, holders[holders != NONE], mixed(self.loads[holders != NONE]))
+        return drivers
 
     def of_columns(self, compiled: Compiled, columns: Columns) -> Array:
         """The same for each route: it changes with its stops, and with anything that its timetable depends on."""
@@ -79,26 +93,23 @@ class Digester:
     """Digests one problem after another, hashing only the records that are new objects."""
 
     def __init__(self) -> None:
-        self._known: dict[int, tuple[object, int]] = {}
+        self._known = defaultdict[str, Memo[Record, int]](Memo)
         self._travel: tuple[Places, int, int] | None = None
 
     def digest(self, compiled: Compiled) -> Digests:
         problem, net, places = compiled.problem, compiled.net, compiled.places
-        known, self._known = self._known, {}
 
-        def each(records: Sequence[Load | Driver | Location | WorkRules]) -> Array:
-            pairs = [known.get(id(one)) or (one, _of_record(one)) for one in records]
-            self._known.update((id(pair[0]), pair) for pair in pairs)
-            return np.array([pair[1] for pair in pairs], np.int64)
+        def each(field: str) -> Array:
+            return np.array(self._known[field].of(getattr(problem, field), _of_record), np.int64)
 
-        loads, drivers, locations = each(problem.loads), each(problem.drivers), each(problem.locations)
+        loads, drivers, locations = each("loads"), each("drivers"), each("locations")
         np.add.at(loads, net.stops["load"], mixed(locations[net.stops["place"]]))
         homes, spans = net.drivers["home"], net.time_off
         drivers += mixed(net.drivers["ready"]) + mixed(locations[net.drivers["start"]])
         drivers += locations[homes] * (homes != NONE)
         stays = np.append(0, np.cumsum(mixed(locations[spans["place"]] + spans["opens"]) * (spans["place"] != NONE)))
         drivers += stays[net.drivers["end_off"]] - stays[net.drivers["first_off"]]
-        by_name = dict(zip((rules.id for rules in problem.work_rules), each(problem.work_rules).tolist(), strict=True))
+        by_name = dict(zip((rules.id for rules in problem.work_rules), each("work_rules").tolist(), strict=True))
         if by_name:
             named = [by_name.get(driver.hours.rules, 0) if driver.hours else 0 for driver in problem.drivers]
             drivers += mixed(np.array(named, np.int64))

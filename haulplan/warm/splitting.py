@@ -19,8 +19,13 @@ from haulplan.warm.state import Routes, Warm
 SplitFrom = Callable[[str], str]
 
 
-def follow_splits(warm: Warm, compiled: Compiled, split_from: SplitFrom) -> Routes:
-    """The warm plan with routes handed on. New drivers and stops are numbered as they now are, after all the old."""
+def follow_splits(warm: Warm, compiled: Compiled, split_from: SplitFrom, drivers: list[int]) -> Routes:
+    """The warm plan with routes handed on to these drivers, where they or their bound loads were split from others.
+
+    New drivers and stops are numbered as they now are, after all the old.
+    """
+    if not drivers:
+        return warm.plan
     old_drivers, old_loads = ({name: at for at, name in enumerate(ids)} for ids in (warm.driver_ids, warm.load_ids))
     plan = replace(warm.plan, drivers=warm.plan.drivers.copy(), stops=warm.plan.stops.copy())
     starts = np.append(0, plan.ends)
@@ -28,9 +33,10 @@ def follow_splits(warm: Warm, compiled: Compiled, split_from: SplitFrom) -> Rout
     def source(name: str, old: Mapping[str, int]) -> int:
         return old[name] if name in old else old.get(split_from(name), -1)
 
-    for index, driver in enumerate(compiled.problem.drivers):
+    for index in drivers:
+        driver = compiled.problem.drivers[index]
         units = [name for name in driver.bound if name not in old_loads and source(name, old_loads) >= 0]
-        if not units and (driver.id in old_drivers or not driver.bound):
+        if not units and driver.id in old_drivers:
             continue
         held = [source(name, old_loads) for name in driver.bound]
         own = np.flatnonzero(plan.drivers == source(driver.id, old_drivers)).tolist()
