@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from haulplan.master.bounds import Bound
 from haulplan.native.budget import Budget
 from haulplan.native.jit import Array
-from haulplan.replanning.proving import best_bound, bound_after_events, is_priced, proven_afresh
+from haulplan.replanning.proving import is_priced, priced_again, proven_afresh
 from haulplan.replanning.searches import Found, Run, repaired, searched_again
 from haulplan.warm.carry_over import Carried
 from haulplan.warm.certificate import Certificate
@@ -61,7 +60,8 @@ class FollowUp:
         if self._everywhere:
             found = searched_again(run, carried, change_cost, budget.at_least(3 * time_limit))
         else:
-            found = repaired(run, carried, change_cost, budget, chains=True)
+            stretch = min(2, 1 + (len(self._drivers) + len(self._loads)) / _MOST_EVENTS)
+            found = repaired(run, carried, change_cost, budget.at_least(stretch * time_limit), chains=True)
         # A bound that is only a figure speaks of plans that lose no more revenue than the one that it came with.
         before, after = (each.score(run.scope) for each in (plan, found.plan))
         if after.loss - after.cost > before.loss - before.cost + before.rounding:
@@ -75,16 +75,11 @@ class FollowUp:
 
     def prove(self, *, time_limit: float, stop: Callable[[], bool] | None = None) -> None:
         """Make good what the events took from the bound."""
-        self._keep(bound_after_events(self.run, self.found, Budget(time_limit, stop)))
+        self.found = priced_again(self.run, self.found, Budget(time_limit, stop))
 
     def prove_at_length(self, *, time_limit: float, stop: Callable[[], bool] | None = None) -> None:
         """Prove a bound anew."""
-        self._keep(proven_afresh(self.run, self.found, Budget(time_limit, stop)))
-
-    def _keep(self, bound: Bound | None) -> None:
-        found, score = self.found, self.found.plan.score(self.run.scope)
-        priced = best_bound((bound if bound and bound.prices is not None else None, found.priced), score)
-        self.found = found._replace(bound=best_bound((bound, found.bound), score), priced=priced)
+        self.found = proven_afresh(self.run, self.found, Budget(time_limit, stop))
 
     def gap(self) -> float | None:
         score, bound = self.found.plan.score(self.run.scope), self.found.bound

@@ -17,7 +17,7 @@ from haulplan.native.budget import Budget
 from haulplan.network.compile import Compiler
 from haulplan.progress import Progress
 from haulplan.replanning.follow_up import FollowUp, Unsettled
-from haulplan.replanning.proving import SMALL, best_bound, carried_bound, is_of_truckloads, proven_afresh
+from haulplan.replanning.proving import SMALL, carried_bound, is_of_truckloads, proven_afresh, with_bounds
 from haulplan.replanning.searches import Found, Run, optimized, repaired, searched_again
 from haulplan.search.publishing import Publisher
 from haulplan.warm.carry_over import Carried, carry_over, columns_of
@@ -105,12 +105,9 @@ class Planner:
             progress=progress,
             for_first_plan=Budget(math.inf, stop) if time_limit == 0 else None,
         )
-        if run.steering:
-            bound = proven_afresh(run, found, budget)
-            found = found._replace(bound=bound, priced=bound if bound and bound.prices is not None else None)
-        score, earlier = found.plan.score(run.scope), carried_bound(run, self._warm.certificate if self._warm else None)
-        bound, priced = (best_bound((each, earlier), score) for each in (found.bound, found.priced))
-        found, self._unsettled = found._replace(bound=bound, priced=priced), Unsettled()
+        found = proven_afresh(run, found, budget) if run.steering else found
+        found = with_bounds(run, found, carried_bound(run, self._warm.certificate if self._warm else None))
+        self._unsettled = Unsettled()
         return self._close(run, found, demand)
 
     def replan(
@@ -147,16 +144,14 @@ class Planner:
             found = repaired(run, carried, change_cost, budget, chains=False)
             self._unsettled.add(run, carried)
             self._unsettled.everywhere |= is_revalued or run.digests.world != warm.digests.world
-        score = found.plan.score(run.scope)
-        priced = best_bound((carried_bound(run, each) for each in (warm.certificate, self._offered)), score)
-        bounds = [priced]
-        # A bound that branching has proven has no certificate, and lasts only while plans are alike in coverage.
-        if is_same and not is_revalued and warm.lower_bound is not None:
-            bounds.append(Bound(warm.lower_bound))
-        elif run.size <= _TINY:
-            bounds.append(proven_afresh(run, found, budget.at_least(_SECONDS_FOR_A_TINY_PROOF)))
+        found = with_bounds(run, found, *(carried_bound(run, each) for each in (warm.certificate, self._offered)))
         self._offered = None
-        return self._close(run, found._replace(bound=best_bound(bounds, score), priced=priced), demand)
+        # A bound that branching has proven has no certificate, and lasts only while the problem and the plan do.
+        if is_same and not is_revalued and warm.lower_bound is not None:
+            found = with_bounds(run, found, Bound(warm.lower_bound))
+        elif run.size <= _TINY:
+            found = proven_afresh(run, found, budget.at_least(_SECONDS_FOR_A_TINY_PROOF))
+        return self._close(run, found, demand)
 
     def follow_up(self) -> FollowUp | None:
         """The work left by the first answers so far, to be run without this planner and then given to `adopt`."""

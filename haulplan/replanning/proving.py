@@ -1,6 +1,5 @@
 """Bounds for a plan that a search without a proof has made: carried over events, made good, or proven anew."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -21,19 +20,27 @@ from haulplan.warm.certificate import Certificate
 from haulplan.warm.floors import crude_floors
 
 SMALL = 260  # rows, which branching can prove
+_NEGLIGIBLE = 0.0005  # of a bound
 _FEW_SHARED = 0.05  # of the loads
 _MOST_REPRICED = 400  # drivers; more wait for a proof of the whole
 
 
-def best_bound(bounds: Iterable[Bound | None], score: Score) -> Bound | None:
+def _best(bounds: list[Bound], score: Score) -> Bound | None:
     """Of equals, the first."""
-    return max(filter(None, bounds), key=lambda bound: bound.given(score) // score.rounding, default=None)
+    return max(bounds, key=lambda bound: bound.given(score) // score.rounding, default=None)
 
 
 def _bound_at(run: Run, prices: Array, floors: Array) -> Bound:
     """A driver with no floor counts with a crude one, and is remembered as having none."""
     crude = crude_floors(run.compiled.net, run.scope, prices)
     return replace(lagrangian(run.scope, prices, np.fmax(floors, crude)), floors=floors)
+
+
+def with_bounds(run: Run, found: Found, *bounds: Bound | None) -> Found:
+    """With the best of its own bounds and these."""
+    score, every = found.plan.score(run.scope), list(filter(None, (*bounds, found.priced, found.bound)))
+    priced = _best([each for each in every if each.floors is not None], score)
+    return found._replace(bound=_best(every, score), priced=priced)
 
 
 def carried_bound(run: Run, certificate: Certificate | None) -> Bound | None:
@@ -52,29 +59,36 @@ def _unpriced(run: Run, bound: Bound | None) -> Array:
 
 
 def is_priced(run: Run, found: Found) -> bool:
+    """Whether `priced_again` has nothing to add."""
     if found.bound is not None and run.size <= SMALL:
         score = found.plan.score(run.scope)
         return found.bound.given(score) >= 0.99 * score.cost
     return found.bound is not None and (found.bound.floors is None or not _unpriced(run, found.bound).any())
 
 
-def bound_after_events(run: Run, found: Found, budget: Budget) -> Bound | None:
-    """A small problem is proven anew. In a larger one the drivers who have changed are priced again."""
-    net, bound, unpriced = run.compiled.net, found.bound, _unpriced(run, found.bound)
+def priced_again(run: Run, found: Found, budget: Budget) -> Found:
+    """A small problem is proven anew. In a larger one the drivers who have changed are given floors."""
+    net, bound, unpriced = run.compiled.net, found.priced, _unpriced(run, found.priced)
     if run.size <= SMALL:
         return proven_afresh(run, found, budget)
     if bound is None or bound.prices is None or bound.floors is None:
-        return quick_bound(net, run.scope, found.plan, found.pool, found.prices, budget)
+        return with_bounds(run, found, quick_bound(net, run.scope, found.plan, found.pool, found.prices, budget))
     scope, prices = run.scope.only(unpriced, run.scope.supply > 0), np.nan_to_num(bound.prices)
     part = Part.of(net, scope)
     if not 0 < len(scope.drivers) <= _MOST_REPRICED or part.shares_trucks or not can_prove(net, scope.drivers):
-        return bound
+        return found
     exact = ExactPricer(net, scope, typical_price(part, prices), budget.left() / 8)
-    floors = exact.price(scope, prices, best_by_driver(found.pool, scope, prices), budget, columns=1).floor
-    return _bound_at(run, prices, np.where(unpriced, floors, bound.floors))
+    to_beat, crude, floors = best_by_driver(found.pool, scope, prices), crude_floors(net, scope, prices), bound.floors
+    while True:
+        began, priced = budget.elapsed(), exact.price(scope, prices, to_beat, budget, columns=1)
+        # A driver that there was no time for comes back with less than its crude floor.
+        floors = np.where(unpriced & (priced.floor >= crude), np.fmax(floors, priced.floor), floors)
+        to_beat, has_time = priced.best, budget.left() > 4 * (budget.elapsed() - began)
+        if exact.loss < _NEGLIGIBLE * abs(bound.value) or not has_time or not exact.try_harder():
+            return with_bounds(run, found, _bound_at(run, prices, floors))
 
 
-def proven_afresh(run: Run, found: Found, budget: Budget) -> Bound | None:
+def proven_afresh(run: Run, found: Found, budget: Budget) -> Found:
     """In the time given, which a small problem spends on branching, and a large one on its relaxation."""
     net = run.compiled.net
     if run.size <= SMALL or net.loads["shared"].any():
@@ -82,7 +96,7 @@ def proven_afresh(run: Run, found: Found, budget: Budget) -> Bound | None:
         engine.start_from(found.plan, found.pool, found.prices)
         engine.begin(budget)
         engine.run(budget)
-        return engine.bound
+        return with_bounds(run, found, engine.bound, engine.priced_bound)
     parts = split(net, run.scope)
     for turn, part in enumerate(parts):
         part.offer(found.plan.within(part.scope), "start")
@@ -91,5 +105,6 @@ def proven_afresh(run: Run, found: Found, budget: Budget) -> Bound | None:
         share = budget.portion(part.size**1.2 / sum(each.size**1.2 for each in parts[turn:]))
         if len(part.scope.drivers) and len(part.scope.rows) and can_prove(net, part.scope.drivers) and not share.over():
             tighten(part, search.relax(share.portion(0.2)), share)
-    bounds = [part.bound for part in parts if part.bound is not None]
-    return Bound.total(bounds) if len(bounds) == len(parts) else None
+    by_part = [part.bound for part in parts], [part.priced_bound for part in parts]
+    totals = (Bound.total(known) for each in by_part if len(known := list(filter(None, each))) == len(parts))
+    return with_bounds(run, found, *totals)
