@@ -81,9 +81,8 @@ class Fleet:
             due += own or [(self.now, truck.driver.id, {"lat": truck.place.lat, "lon": truck.place.lon})]
         return sorted(due, key=lambda report: report[0])
 
-    def step_the_clock(self, event: str) -> None:
-        self.office.call("PATCH", "settings", {"clock": {"at": self.now.isoformat()}})
-        self.answer(event)
+    def set_the_clock(self) -> None:
+        self.office.call("PATCH", "settings", {"clock": {"at": self.now.isoformat(), "running": True}})
 
     def a_minute_of_reports(self, seconds: int) -> None:
         """Its first seconds: the reports of each go in together, and get one answer."""
@@ -107,11 +106,12 @@ def main(trucks: int, turns: int, seed: int) -> None:
         for turn in range(turns):
             fleet.single_events(rng, turn)
         fleet.drive(SETTING_OUT)
-        fleet.office.call("PATCH", "settings", {"clock": {"at": fleet.now.isoformat()}})
+        fleet.set_the_clock()
         fleet.office.report(fleet.reports())
         quick.answer(fleet.office.fleet_id)
         fleet.drive(5 * MINUTE)
-        fleet.step_the_clock("a step of the clock")
+        fleet.set_the_clock()
+        fleet.answer("a step of the clock")
         fleet.a_minute_of_reports(2 * turns)
     rows = [[event, f"{median(each):.3f}", f"{max(each):.3f}"] for event, each in fleet.costs.items()]
     click.echo(f"### {trucks:,} trucks, {3 * trucks:,} loads\n\n{table(['event', 'median, s', 'most, s'], rows)}")

@@ -7,12 +7,16 @@ import numpy as np
 
 from haulplan.native.budget import Budget
 from haulplan.native.jit import Array
-from haulplan.replanning.proving import is_priced, priced_again, proven_afresh
+from haulplan.replanning.proving import SMALL, carried_bound, is_priced, priced_again, proven_afresh, with_bounds
 from haulplan.replanning.searches import Found, Run, repaired, searched_again
-from haulplan.warm.carry_over import Carried
+from haulplan.warm.carry_over import Carried, carry_over
 from haulplan.warm.certificate import Certificate
+from haulplan.warm.splitting import SplitFrom
+from haulplan.warm.state import Warm
 
-_MOST_EVENTS = 60  # more are followed up by a search of the whole problem
+# More events than both of these are followed up by a search of the whole problem.
+_MOST_EVENTS, _MOST_OF_THE_ROWS = 60, 0.1
+_EVENTS_PER_LIMIT, _MOST_LIMITS = 20, 3  # many events are given several times the time of one
 
 
 @dataclass
@@ -28,9 +32,8 @@ class Unsettled:
 
     def add(self, run: Run, carried: Carried) -> None:
         problem = run.compiled.problem
-        self.everywhere |= (
-            len(self.drivers) + len(self.loads) + len(carried.drivers) + len(carried.loads) > _MOST_EVENTS
-        )
+        events = len(self.drivers) + len(self.loads) + len(carried.drivers) + len(carried.loads)
+        self.everywhere |= events > max(_MOST_EVENTS, min(_MOST_OF_THE_ROWS * run.size, 5 * _MOST_EVENTS))
         if not self.everywhere:
             self.drivers.update(problem.drivers[index].id for index in carried.drivers.tolist())
             self.loads.update(problem.loads[index].id for index in carried.loads.tolist())
@@ -41,6 +44,7 @@ class FollowUp:
 
     def __init__(self, run: Run, found: Found, unsettled: Unsettled) -> None:
         self.run, self.found, self.is_settled = run, found, not unsettled
+        self._time_limit = self._change_cost = 0.0
         self._everywhere, compiled, scope = unsettled.everywhere, run.compiled, run.scope
 
         def positions(names: set[str], index: Mapping[str, int], amounts: Array) -> Array:
@@ -54,19 +58,38 @@ class FollowUp:
         """Look for a better plan, changing a route only where that saves more than `change_cost`."""
         if self.is_settled:
             return
+        self._time_limit, self._change_cost = time_limit, change_cost
         run, budget, (plan, pool, prices, bound, priced) = self.run, Budget(time_limit, stop), self.found
         has_route = np.bincount(plan.drivers, minlength=len(run.scope.count)) > 0
         carried = Carried(plan, pool, prices, np.ones(len(plan), np.bool_), has_route, self._drivers, self._loads)
         if self._everywhere:
-            found = searched_again(run, carried, change_cost, budget.at_least(3 * time_limit))
+            found = searched_again(run, carried, change_cost, budget.at_least(_MOST_LIMITS * time_limit))
         else:
-            stretch = min(2, 1 + (len(self._drivers) + len(self._loads)) / _MOST_EVENTS)
+            stretch = min(_MOST_LIMITS, 1 + (len(self._drivers) + len(self._loads)) / _EVENTS_PER_LIMIT)
             found = repaired(run, carried, change_cost, budget.at_least(stretch * time_limit), chains=True)
         # A bound that is only a figure speaks of plans that lose no more revenue than the one that it came with.
         before, after = (each.score(run.scope) for each in (plan, found.plan))
         if after.loss - after.cost > before.loss - before.cost + before.rounding:
             bound = priced
         self.found, self.is_settled = found._replace(bound=bound, priced=priced), not (stop and stop())
+
+    def brought_up_to(self, run: Run, current: Found, split_from: SplitFrom) -> tuple[Found, Unsettled]:
+        """Its result for a later problem, where that beats the `current` one; and the events that it did not see."""
+        own, later = self.run, Unsettled()
+        warm = Warm.of(own.compiled, own.digests, own.scope, *self.found[:3], None, None)
+        carried = carry_over(warm, run.compiled, run.digests, run.scope, split_from)
+        later.add(run, carried)
+        found = repaired(run, carried, self._change_cost, Budget(self._time_limit), chains=False)
+        charged = run.steered(found.plan).take(np.arange(len(found.plan)))
+        charged.costs[:] += self._change_cost * ~np.isin(charged.keys, current.plan.keys)
+        if not charged.score(run.scope).beats(run.steered(current.plan).score(run.scope)):
+            found = current
+        return with_bounds(run, found, current.priced, carried_bound(run, self._certificate())), later
+
+    @property
+    def is_small(self) -> bool:
+        """Whether `prove` proves it anew, which is best done for the plan that `search` ends with."""
+        return self.run.size <= SMALL
 
     @property
     def is_priced(self) -> bool:
@@ -87,5 +110,7 @@ class FollowUp:
 
     def certificate(self) -> bytes | None:
         """What the bound rests on, for a planner's `offer`."""
-        found = Certificate.behind(self.found.priced, self.run.keys)
-        return found.to_bytes() if found else None
+        return found.to_bytes() if (found := self._certificate()) else None
+
+    def _certificate(self) -> Certificate | None:
+        return Certificate.behind(self.found.priced, self.run.keys)

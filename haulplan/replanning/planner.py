@@ -1,6 +1,7 @@
 """Planning one fleet again and again, each time starting from what the last run knew."""
 
 import math
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 
@@ -49,7 +50,7 @@ class Planner:
         self._lookout, self._holder, self._unsettled = Lookout(), Holder(), Unsettled()
         self._last: tuple[Run, Found] | None = None
         self._answer: tuple[Demand | None, Plan] | None = None  # what the last run was given, and gave
-        self._offered: Certificate | None = None
+        self._offered: deque[Certificate | None] = deque(maxlen=2)
 
     @property
     def holds(self) -> list[Hold]:
@@ -66,9 +67,13 @@ class Planner:
         """Whether the last problem is too large for a follow-up to prove, and of a kind whose proof can be carried."""
         return self._last is not None and self._last[0].size > SMALL and is_of_truckloads(self._last[0])
 
-    def offer(self, certificate: bytes) -> None:
-        """A `FollowUp.certificate` for this problem or an earlier one. The next run uses it if it proves more."""
-        self._offered = Certificate.from_bytes(certificate)
+    def offer(self, certificate: bytes | None) -> None:
+        """A `FollowUp.certificate` for this problem or an earlier one. The next run uses it if it proves more.
+
+        It may be called from any thread.
+        """
+        if certificate:
+            self._offered.append(Certificate.from_bytes(certificate))
 
     def take_up(self, problem: Problem) -> None:
         """Carry the last plan over to this problem without publishing it, so that `follow_up` has work to give."""
@@ -144,8 +149,8 @@ class Planner:
             found = repaired(run, carried, change_cost, budget, chains=False)
             self._unsettled.add(run, carried)
             self._unsettled.everywhere |= is_revalued or run.digests.world != warm.digests.world
-        found = with_bounds(run, found, *(carried_bound(run, each) for each in (warm.certificate, self._offered)))
-        self._offered = None
+        certificates = [warm.certificate, *(self._offered.popleft() for _ in range(len(self._offered)))]
+        found = with_bounds(run, found, *(carried_bound(run, each) for each in certificates))
         # A bound that branching has proven has no certificate, and lasts only while the problem and the plan do.
         if is_same and not is_revalued and warm.lower_bound is not None:
             found = with_bounds(run, found, Bound(warm.lower_bound))
@@ -159,18 +164,25 @@ class Planner:
             return None
         return FollowUp(*self._last, self._unsettled)
 
+    def is_still_at(self, job: FollowUp) -> bool:
+        """Whether the problem is as it was when the job began. It may be called from any thread."""
+        return self._last is not None and self._last[0] is job.run
+
     def adopt(self, job: FollowUp) -> Plan | None:
-        """The plan of a follow-up. None if the problem has changed since it began, or if it gained too little."""
-        if self._last is None or self._last[0] is not job.run:
-            return None
-        (run, before), found = self._last, job.found
-        self._unsettled = Unsettled() if job.is_settled else self._unsettled
-        score = found.plan.score(run.scope)
-        old, new = (-math.inf if each is None else each.given(score) for each in (before.bound, found.bound))
-        is_the_same = np.array_equal(np.sort(found.plan.keys), np.sort(before.plan.keys))
+        """The plan of a follow-up, with the events that came meanwhile answered again. None if it gains too little."""
+        assert self._last is not None
         assert self._warm is not None
         assert self._answer is not None
-        if new > old + _WORTH_PUBLISHING * score.cost or not is_the_same:
+        (run, before), found = self._last, job.found
+        if not self.is_still_at(job):
+            found, unsettled = job.brought_up_to(run, before, self._split_from)
+        else:
+            unsettled = Unsettled()
+        self._unsettled = unsettled if job.is_settled else self._unsettled
+        score = found.plan.score(run.scope)
+        shown, proven = self._warm.lower_bound or 0.0, found.bound.given(score) if found.bound else 0.0
+        is_the_same = np.array_equal(np.sort(found.plan.keys), np.sort(before.plan.keys))
+        if proven > shown + _WORTH_PUBLISHING * score.cost or not is_the_same:
             return self._close(run, found, self._answer[0])
         self._remember(run, found, self._warm.lower_bound)
         return None

@@ -123,4 +123,5 @@ class Digester:
         rest = _digest(others.encode(), locations[places.limited].tobytes())
         # The way to a place of time off is no leg between stops, so there any change to a matrix counts.
         by_legs = not (spans["place"] != NONE).any()
-        return Digests(loads, drivers, rest ^ self._travel[1], rest ^ self._travel[2 if by_legs else 1])
+        _, whole, but_the_matrix = self._travel
+        return Digests(loads, drivers, rest ^ whole, rest ^ (but_the_matrix if by_legs else whole))

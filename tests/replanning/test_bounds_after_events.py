@@ -7,6 +7,7 @@ from haulplan import check, solve
 from haulplan.replanning import proving
 from haulplan.replanning.planner import Planner
 from haulplan.samples import generate
+from haulplan.startup.warmup import warm_up
 from tests.line import driver, load, problem, stop, tours
 
 
@@ -27,10 +28,12 @@ def after_an_event(rng, given, tenders, step):
 def test_a_carried_bound_is_never_above_the_best_plan_and_is_made_good(seed, monkeypatch):
     monkeypatch.setattr(proving, "SMALL", 0)  # as in a fleet that is too large to prove anew
     rng, whole, planner = random.Random(seed), generate("truckload", loads=44, seed=seed), Planner()
+    warm_up(whole)
     tenders, given = whole.loads[40:], whole.model_copy(update={"loads": whole.loads[:40]})
-    planner.optimize(given, time_limit=0.3)
+    planner.optimize(given, time_limit=0)
     job = planner.follow_up()
     job.prove_at_length(time_limit=5)
+    proven = job.found.priced.value
     planner.offer(job.certificate())
     for step in range(6):
         given = after_an_event(rng, given, tenders, step)
@@ -42,7 +45,7 @@ def test_a_carried_bound_is_never_above_the_best_plan_and_is_made_good(seed, mon
         later = planner.adopt(job) or first
         best = solve(given, time_limit=0.3, start=later).summary.cost
         assert first.summary.lower_bound <= later.summary.lower_bound <= best + 0.01
-        assert later.summary.gap < 0.25
+        assert later.summary.lower_bound > 0.7 * proven
 
 
 def test_five_loads_are_proven_in_their_first_answer():
@@ -51,15 +54,17 @@ def test_five_loads_are_proven_in_their_first_answer():
     assert planner.replan(given, time_limit=30, change_cost=0).summary.gap == 0  # it ends long before
 
 
-def test_a_follow_up_of_a_problem_that_has_changed_is_dropped():
+def test_a_follow_up_that_events_have_overtaken_is_brought_up_to_date():
     given, planner = generate("truckload", loads=60, seed=1), Planner()
     planner.optimize(given, time_limit=0)
     fewer = [given.model_copy(update={"loads": given.loads[:count]}) for count in (59, 58)]
     planner.replan(fewer[0], time_limit=0, change_cost=0)
     job = planner.follow_up()
-    job.search(time_limit=0.2, change_cost=0)
-    planner.replan(fewer[1], time_limit=0, change_cost=0)
-    assert planner.adopt(job) is None
+    job.search(time_limit=60, change_cost=0)  # it ends by itself
+    first = planner.replan(fewer[1], time_limit=0, change_cost=0)
+    assert not planner.is_still_at(job)
+    later = planner.adopt(job)
+    assert (later.summary.cost < first.summary.cost, check(fewer[1], later)) == (True, [])
 
 
 @pytest.mark.parametrize(("change_cost", "gains"), [(0, True), (1e6, False)])
@@ -69,7 +74,7 @@ def test_a_follow_up_publishes_only_a_gain_that_is_worth_the_change(change_cost,
     fewer = given.model_copy(update={"loads": given.loads[1:]})
     first = planner.replan(fewer, time_limit=0, change_cost=change_cost)
     job = planner.follow_up()
-    job.search(time_limit=1, change_cost=change_cost)
+    job.search(time_limit=60, change_cost=change_cost)
     later = planner.adopt(job)
     assert (later is not None) == gains
     assert not later or (later.summary.cost < first.summary.cost and check(fewer, later) == [])

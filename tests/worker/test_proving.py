@@ -41,36 +41,40 @@ def unproven(fleet, monkeypatch):
 def test_a_follow_up_gives_way_to_the_next_write_unless_it_has_waited_too_long(unproven, monkeypatch):
     cancel(unproven, 0)
     quick.answer(unproven.id)
-    first, search, writes = latest(unproven), FollowUp.search, iter((1, 2))
+    search, writes, answered = FollowUp.search, iter((1, 2)), []
 
     def interrupted(job, **limits):
         cancel(unproven, next(writes))
+        quick.answer(unproven.id)
+        answered.append(latest(unproven))
         search(job, **limits | {"time_limit": 60})  # it ends by itself
 
     monkeypatch.setattr(FollowUp, "search", interrupted)
     following.follow_up(desks[unproven.id])
-    assert latest(unproven) == first
+    assert latest(unproven) == answered[0]
 
     monkeypatch.setattr(following, "PATIENCE_S", 0)
-    quick.answer(unproven.id)
-    second = latest(unproven)
     following.follow_up(desks[unproven.id])
-    third = latest(unproven)
-    assert (third["revision"], third["changes"]["cause_count"]) == (second["revision"], 0)
-    assert third["summary"]["cost"] < second["summary"]["cost"]
+    plan = latest(unproven)
+    assert (plan["revision"], plan["changes"]["cause_count"]) == (answered[1]["revision"], 0)
+    assert plan["summary"]["cost"] < answered[1]["summary"]["cost"]
+    assert check(ok(unproven.api.get("/v1/problem")), plan) == []
 
 
-def test_another_workers_proof_outlives_the_events_that_came_meanwhile(unproven, monkeypatch):
-    weak, prove = latest(unproven)["summary"]["lower_bound"], FollowUp.prove_at_length
+def test_another_workers_proof_that_ends_amid_an_answer_gets_a_plan_of_its_own(unproven, monkeypatch):
+    weak, replanned = latest(unproven)["summary"]["lower_bound"], quick.replanned
     proving.ask_if_loose(desks[unproven.id])
-
-    def amid_events(job, stop, **_):
-        cancel(unproven, 0)
-        prove(job, time_limit=20, stop=stop)
-
     monkeypatch.setattr(proving, "desks", {unproven.id: Desk(unproven.id)})  # a worker with nothing in memory
-    monkeypatch.setattr(FollowUp, "prove_at_length", amid_events)
-    proving.prove(unproven.id)
+    monkeypatch.setattr(proving, "time_limit", lambda _: 20)
+    monkeypatch.setattr(proving.answers, "wait_out", lambda: None)
+
+    def overtaken(*arguments, **options):
+        monkeypatch.setattr(quick, "replanned", replanned)
+        proving.prove(unproven.id)
+        return replanned(*arguments, **options)
+
+    monkeypatch.setattr(quick, "replanned", overtaken)
+    cancel(unproven, 0)
     quick.answer(unproven.id)
 
     plan = latest(unproven)

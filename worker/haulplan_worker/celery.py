@@ -12,9 +12,10 @@ from haulplan_worker import full, housekeeping, leases, proving, quick
 settings = get_settings()
 app = new_celery(settings, socket_connect_timeout=5)
 app.conf.update(
-    # Threads share each fleet's warm state, and the kernels release the GIL. Full jobs take at most two of them.
+    # Threads share each fleet's warm state, and the kernels release the GIL. Full jobs take at most two of them,
+    # a proof one, and each busy fleet's follow-up two.
     worker_pool="threads",
-    worker_concurrency=6,
+    worker_concurrency=12,
     worker_prefetch_multiplier=1,
     worker_hijack_root_logger=False,
     worker_enable_remote_control=False,

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from datetime import datetime
 
 from sqlalchemy import select
 from sqlalchemy.dialects.postgresql import insert
@@ -49,8 +50,11 @@ class Desk:
         self.sketches: dict[str, Sketch] = {}
         self.routes: dict[str, list[Route]] = {}
         self.solved: Solved | None = None  # if this desk's planner made that plan
+        self.stale_at: datetime | None = None  # as last read or written. Another value asks for a further plan
         self.is_saved = True
         self.proof_serial = 0  # of the last certificate that the planner was offered
+        self.following = threading.Lock()  # held by the thread that follows the last answer up
+        self.follower: object = None  # the latest to want that lock
         self.put_off_since: float | None = None  # when a follow-up first gave way, if none has finished since
         self.cleared: dict[str, Driver] = {}
 
@@ -60,7 +64,10 @@ class Desk:
 
     def catch_up(self) -> None:
         """Take up where the fleet's last plan left off, if another worker made it or this one has restarted."""
-        if self.is_current():
+        with transaction() as session:
+            known = select(Planning.plan_id, Planning.stale_at).filter_by(fleet_id=self.fleet_id)
+            plan_id, self.stale_at = session.execute(known).one()
+        if plan_id == self.plan_id:
             return
         with consistent_read() as session:
             plan_id = session.get_one(Planning, self.fleet_id).plan_id

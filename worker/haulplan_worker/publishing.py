@@ -89,7 +89,9 @@ def publish(
         )
         session.add(row)
         recovered, news = _recovered(planning, flags, snapshot), _newly_flagged(planning, flags)
-        planning.plan_id, planning.planned_revision, planning.stale_at = plan_id, snapshot.revision, stale_at
+        if planning.stale_at == desk.stale_at:  # or else a proof, or road legs, have come in since this plan was begun
+            planning.stale_at = desk.stale_at = stale_at
+        planning.plan_id, planning.planned_revision = plan_id, snapshot.revision
         planning.failures, planning.failure, planning.retry_at = 0, None, None
         session.flush()
 
