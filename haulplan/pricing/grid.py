@@ -22,7 +22,7 @@ _NEIGHBOURS = 12  # regions
 _MOST_CELLS = 150_000  # buckets times zones; a cell takes 256 bytes on each thread
 _MOST_PROOF_ZONES, _SECONDS_PER_CELL = 3500, 1.5e-6
 _PROOF_CELLS = 2_400_000  # over all threads
-_CELLS_WITH_LEVELS, _LEVELS_SHARE = 480, 3  # the fewest for a zone; and how many take the time of one without
+_CELLS_WITH_LEVELS, _SECONDS_PER_LEVEL = 480, 2.5e-8  # the fewest for a zone; and each one's time, by the root of zones
 _MOST_BUCKETS = 600
 _MOST_PASSES = 6
 _MOST_LEVELS = 6
@@ -61,13 +61,14 @@ def _resolution(places: int, blocks: int, proof_seconds: float, rests: bool) -> 
 
     It loses a zone's width on every leg, a bucket on every load, and a level's share of a rest. Zones matter most.
     """
-    most = max(_PROOF_CELLS // thread_count(), _PROOF_CELLS // 5)
-    cells = int(min(max(proof_seconds / _SECONDS_PER_CELL / blocks, 20_000), most))
-    zones = min(_MOST_PROOF_ZONES, places, cells * _LEVELS_SHARE // _CELLS_WITH_LEVELS)
-    if not rests or 4 * zones < min(places, _MOST_PROOF_ZONES):
-        zones = min(_MOST_PROOF_ZONES, places, cells // 40)
-        return zones, 1, cells // zones
-    per_zone = min(cells * _LEVELS_SHARE, most) // zones
+    seconds, places = proof_seconds / blocks, min(places, _MOST_PROOF_ZONES)
+    room = max(_PROOF_CELLS // thread_count(), _PROOF_CELLS // 5)
+    # A cell takes time by the regions that it looks through, which go with the root of the zones.
+    zones = min(places, room // _CELLS_WITH_LEVELS, int((seconds / _SECONDS_PER_LEVEL / _CELLS_WITH_LEVELS) ** (2 / 3)))
+    if not rests or zones < 0.7 * places:
+        cells = int(min(max(seconds / _SECONDS_PER_CELL, 20_000), _PROOF_CELLS // 5))
+        return min(places, cells // 40), 1, cells // min(places, cells // 40)
+    per_zone = int(min(seconds / _SECONDS_PER_LEVEL / math.sqrt(zones), room)) // zones
     levels = min(_MOST_LEVELS, max(3, round(math.sqrt(per_zone / 30))))
     return zones, levels, per_zone // levels
 

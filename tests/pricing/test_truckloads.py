@@ -14,9 +14,9 @@ from haulplan.pricing.insertion import Slots
 from haulplan.pricing.recombining import recombine
 from haulplan.pricing.truckloads import Ask, Pricer
 from haulplan.routes.evaluate import evaluate
-from haulplan.timing.labels import FULL, desk_for
 from haulplan.routes.relaxed import relax
 from haulplan.samples import generate
+from haulplan.timing.labels import FULL, desk_for
 from tests.line import compiled, driver, load, problem, stop
 
 
@@ -50,6 +50,25 @@ def test_no_route_is_below_its_drivers_floor_however_narrow_the_beam(kind, rough
         assert (floors <= least + 1e-6).all()
     if not roughly and kind != "hourly":
         assert floors == pytest.approx(least)
+
+
+@pytest.mark.parametrize("kind", ["truckload", "hourly"])
+@pytest.mark.parametrize("seed", range(4))
+def test_counting_the_driving_raises_floors_but_never_above_a_route(kind, seed, monkeypatch):
+    net = compiled(generate(kind, loads=22, drivers=6, seed=seed)).net
+    scope, relaxed = whole_scope(net), relax(net)
+    prices = haul_costs(net, scope) * np.random.default_rng(seed).uniform(1, 3, len(net.loads))
+    least = np.array([least_reduced_cost(relaxed, index, prices) for index in range(len(net.drivers))])
+
+    def floors(width):
+        pricer, ask = Pricer(relaxed, scope, proof_seconds=1), Ask(width, columns=1)
+        return pricer.price(scope, prices, np.zeros(len(least)), ask, Budget(60)).floor
+
+    assert floors(4096) == pytest.approx(least)
+    narrow = floors(1)
+    assert (narrow <= least + 1e-6).all()
+    monkeypatch.setattr(grid, "_MOST_LEVELS", 1)
+    assert floors(1).sum() <= narrow.sum() + 1e-6
 
 
 def test_quick_pricing_returns_legal_columns_at_their_true_costs():
