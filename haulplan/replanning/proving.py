@@ -14,7 +14,7 @@ from haulplan.native.jit import Array
 from haulplan.replanning.searches import Found, Run
 from haulplan.routes.relaxed import can_prove
 from haulplan.search.engine import Engine
-from haulplan.search.proof import ExactPricer, quick_bound, tighten
+from haulplan.search.proof import ExactPricer, quick_bound
 from haulplan.search.truckloads import TruckloadSearch
 from haulplan.warm.certificate import Certificate
 from haulplan.warm.floors import crude_floors
@@ -104,7 +104,7 @@ def proven_afresh(run: Run, found: Found, budget: Budget) -> Found:
         search = TruckloadSearch(part, np.random.default_rng(0))
         share = budget.portion(part.size**1.2 / sum(each.size**1.2 for each in parts[turn:]))
         if len(part.scope.drivers) and len(part.scope.rows) and can_prove(net, part.scope.drivers) and not share.over():
-            tighten(part, search.relax(share.portion(0.2)), share)
+            search.prove(search.relax(share.portion(0.2)), share)
     by_part = [part.bound for part in parts], [part.priced_bound for part in parts]
     totals = (Bound.total(known) for each in by_part if len(known := list(filter(None, each))) == len(parts))
     return with_bounds(run, found, *totals)

@@ -164,6 +164,8 @@ class Tree:
             priced = self._exact.price(scope, prices, np.minimum(to_beat, priced.best), budget)
             floors = np.minimum(priced.floor, scope.must_penalty + solution.fleet_price)
             node.bound = max(node.bound, lagrangian(scope, prices, floors, solution.fleet_price, node.fleet).value)
+            if scope is self._scope and node.fleet == (0, math.inf):  # the root's floors hold for every route
+                self._part.prove(lagrangian(scope, prices, floors), "branching")
             if node.bound >= self._cutoff():
                 return None
             added = master.add(priced.columns)

@@ -54,7 +54,7 @@ class TruckloadSearch:
                 self._improver.run(budget.portion(0.5))
             if self._proving:
                 self._phase = "proving"
-                self._prove(root, budget)
+                self.prove(root, budget)
         while self._tree and not self._tree.finished and not budget.over() and not part.proven:
             self._improver.run(budget.portion(0.5, most=0.05 + 0.3 * budget.elapsed()))
             self._tree.run(budget.portion(1, most=0.1 + 0.3 * budget.elapsed()))
@@ -85,7 +85,8 @@ class TruckloadSearch:
                 break
         root.width = min(root.width, 2 * _WIDTH)
 
-    def _prove(self, root: Relaxation, budget: Budget) -> None:
+    def prove(self, root: Relaxation, budget: Budget) -> None:
+        """Raise the part's bound, by the means that suit its size."""
         part = self._part
         if part.size <= _BRANCHING_ROWS:
             self._tree = Tree(part, root, root)
