@@ -74,7 +74,8 @@ class LearnedTimes(Answer):
     extra_min: float = Field(description="Added to the stated time of a stop at any site that is not listed.")
     sites: list[Site] = Field(description="The slowest first.")
     legs: int = Field(description="The legs that the pace is learned from.")
-    pace: float = Field(description="Every leg is planned to take this many times its estimate.", examples=[1.05])
+    pace: float = Field(description="A leg usually takes this many times its estimate.", examples=[1.05])
+    planned_pace: float = Field(description="The same with its buffer: what every leg is planned at.")
     pickup_buffer_min: float = Field(description="How long before it closes a pickup is planned, at the latest.")
     delivery_buffer_min: float = Field(description="The same for a delivery that lies a day's driving on.")
     home_buffer_min: float = Field(description="The same for getting home.")
@@ -151,6 +152,7 @@ def get_learned(caller: Reader) -> LearnedTimes:
         sites=sorted(sites, key=lambda site: (-site.extra_min, site.location)),
         legs=learned.drives,
         pace=learned.pace,
+        planned_pace=learned.buffered_pace,
         pickup_buffer_min=learned.buffer(0, is_loaded=False) / MINUTE,
         delivery_buffer_min=learned.buffer(DAY_OF_DRIVING_S, is_loaded=True) / MINUTE,
         home_buffer_min=learned.home_buffer / MINUTE,

@@ -150,7 +150,7 @@ class Mirror:
         planned = [each for each in standings.values() if each.is_planned]
         owners = {each.driver.id: each.book.owner for each in planned}
         on_offer, places = self._on_offer(snapshot, has_stepped), snapshot.places
-        problem = self._assembly.problem(planned, on_offer, places, snapshot.learned.pace)
+        problem = self._assembly.problem(planned, on_offer, places, snapshot.learned.buffered_pace)
         positions = problem.locations[len(places.known) :]
         return replace(snapshot, problem=problem, owners=owners, positions=positions, standings=standings)
 

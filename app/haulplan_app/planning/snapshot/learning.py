@@ -24,6 +24,7 @@ SHORTEST_LEG_S = 1800  # on a shorter one, the way through town outweighs the pa
 # Figures move in steps, so that plans hold still between them.
 STEP_MIN, PACE_STEP = 5, 0.01
 DAY_OF_DRIVING_S = 10 * 3600
+_NORMAL = statistics.NormalDist()
 
 
 class Visit(NamedTuple):
@@ -72,6 +73,11 @@ class Learned:
     def keeps_a_buffer(self) -> bool:
         return bool(self.dock_buffer_min or self.pace_buffer)
 
+    @property
+    def buffered_pace(self) -> float:
+        """A few minutes lost before a clock runs out cost a whole rest, which no buffer on a window makes up for."""
+        return round(self.pace + PACE_SHARE * self.pace_buffer, 4)
+
     def timed(self, stop: Stop) -> Stop:
         more = self.sites.get(stop.location, self.dock_min) if isinstance(stop.location, str) else self.dock_min
         return stop.model_copy(update={"service_min": max(0, stop.service_min + more)}) if more else stop
@@ -96,7 +102,11 @@ class Learned:
 
 # A pickup is accepted shortly before it is due, with only part of the last dock's delay still unknown. A delivery has
 # the whole of its pickup's ahead of it, and the way home both of a load's docks.
-DOCKS_TO_PICKUP, DOCKS_TO_DELIVERY, HOME = 0.5, 1, 2
+DOCKS_TO_PICKUP, DOCKS_TO_DELIVERY, HOME = 0.75, 1, 3
+PACE_SHARE = 0.6  # of the buffer for a day's driving, that is also planned as slower driving
+# Most stops have hours to spare anyway, so the tight ones need not each meet the fleet's target: they are covered to
+# this share of its standard score, which is 90% of delays for a target of 98%.
+TIGHT_STOPS = 0.625
 
 
 def _stepped(minutes: float) -> float:
@@ -133,8 +143,9 @@ def learn(seen: Iterable[Visit | Drive], target: float) -> Learned:
     pace = 1 + _trust(len(paces)) * (_quantile(paces, 0.5) - 1) if paces else 1
     # A truck that was turned round on its way makes a leg look slow, so the spread is that of the middle half.
     deviation = (_quantile(paces, 0.75) - _quantile(paces, 0.25)) / 1.35 if paces else 0
-    spread = _trust(len(paces)) * deviation * statistics.NormalDist().inv_cdf(target)
-    dock_spread = _quantile(overruns, target) - max(0, _quantile(overruns, 0.5)) if overruns else 0
+    score = TIGHT_STOPS * _NORMAL.inv_cdf(target)
+    spread = _trust(len(paces)) * deviation * score
+    dock_spread = _quantile(overruns, _NORMAL.cdf(score)) - max(0, _quantile(overruns, 0.5)) if overruns else 0
     return Learned(
         dock_min=_stepped(fleet),
         sites={site: more for site, more in sites.items() if more != _stepped(fleet)},
