@@ -105,7 +105,9 @@ class Assembly:
         draft = self.draft
         for sheet in self._of("loads"):
             is_partial = bool(sheet.table.missing())
-            sheet.known = dict(self.stored.loads(sheet.ids())) | (draft.records("loads") if is_partial else {})
+            sheet.known = dict(self.stored.loads(sheet.ids() if self.stored.is_fleet else ())) | (
+                draft.records("loads") if is_partial else {}
+            )
             reader = LoadReader(sheet, self.book, self._drivers_depots, keeps_history=self.stored.is_fleet)
             draft.add_rows("loads", reader.loads(), updates=is_partial)
             draft.standings |= reader.standings

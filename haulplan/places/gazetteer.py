@@ -64,6 +64,9 @@ def _last_part(text: str) -> tuple[str, str]:
 
 def _readings(text: str, default: str) -> Iterator[tuple[str, str, bool]]:
     """Each country that the text may be in, likeliest first, with its words there and whether that is beyond doubt."""
+    if text.isdecimal():
+        yield default, text, True
+        return
     head, tail = _last_part(text)
     us_state = split(text)[1]
     named = country_code(tail) if len(tail) > 1 and head and ("," in text or tail.isupper() or len(tail) > 3) else None
@@ -101,6 +104,7 @@ def _cities_in(words: str) -> list[abroad.Town]:
     return [town for part in parts if part.strip() for town in abroad.cities_named(part)]
 
 
+@lru_cache(maxsize=20_000)
 def names_its_country(text: str) -> bool:
     """Whether the text has a state, a country, or a postcode that only one country writes so."""
     return any(each != "?" for each, _, _ in _readings(text[:_LONGEST_TEXT], "?")) if text else False

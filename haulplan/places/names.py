@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+_WORD = re.compile(r"[a-z0-9]+")
 _SHORT_WORDS = {
     "st": "saint", "ste": "sainte", "ft": "fort", "mt": "mount", "hts": "heights", "spgs": "springs",
     "jct": "junction", "n": "north", "s": "south", "e": "east", "w": "west", "vlg": "village", "twp": "township",
@@ -36,8 +37,11 @@ class Place:
 @lru_cache(maxsize=4_096)
 def name_key(name: str) -> str:
     """One spelling for "St. Louis" and "SAINT LOUIS", "McAllen" and "Mc Allen", "Łódź" and "Lodz"."""
-    plain = unicodedata.normalize("NFKD", name.lower().translate(_LETTERS)).encode("ascii", "ignore").decode()
-    return "".join(_SHORT_WORDS.get(word, word) for word in re.findall(r"[a-z0-9]+", plain.replace("'", "")))
+    plain = name.lower()
+    if not plain.isascii():
+        plain = unicodedata.normalize("NFKD", plain.translate(_LETTERS)).encode("ascii", "ignore").decode()
+    words = _WORD.findall(plain.replace("'", ""))
+    return "".join(map(_SHORT_WORDS.get, words, words))
 
 
 def endings(text: str) -> list[tuple[str, str]]:

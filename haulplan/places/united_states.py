@@ -8,7 +8,7 @@ import difflib
 import re
 from collections import Counter, defaultdict
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from haulplan.places.coordinates import PlaceError, miles_between
@@ -79,6 +79,7 @@ def _beside_its_town(place: Place, code: _Code, city: str) -> Place:
     return replace(place, before=before, remark=f"{apart}; the code is used" if miles > FAR_MILES else None)
 
 
+@lru_cache(maxsize=20_000)
 def split(text: str) -> tuple[str, str | None, str | None]:
     """What comes before the state, the state's code, and the ZIP code."""
     rest = _COUNTY.sub("", _COUNTRY.sub("", " ".join(text.split()))).strip(" ,")

@@ -6,7 +6,8 @@ Boundaries come from `tzfpy`, which packs timezone-boundary-builder's (ODbL, fro
 import re
 from datetime import UTC, datetime, timezone
 from functools import cache, lru_cache
-from zoneinfo import ZoneInfo, available_timezones
+from importlib.resources import files
+from zoneinfo import ZoneInfo
 
 _REGIONS = {
     "America/New_York": "et est edt eastern",
@@ -35,15 +36,22 @@ def zone_at(lat: float, lon: float) -> str:
 
 @cache
 def _zone_names() -> dict[str, str]:
-    return {name.lower(): name for name in available_timezones()} | SHORT_ZONE_NAMES
+    return {name.lower(): name for name in files("tzdata").joinpath("zones").read_text(encoding="ascii").split()}
 
 
+@lru_cache(maxsize=1_000)
 def zone_named(text: str) -> str | None:
     """The IANA name for "america/chicago", "CST", "UTC-6" or "Central Time"."""
     name = text.strip().lower().removesuffix(" time").removesuffix(" standard").removesuffix(" daylight")
     if offset := re.fullmatch(r"(?:utc|gmt)? ?([-+])0?(\d\d?)(?::?00)?", name):
         name = f"etc/gmt{'-' if offset[1] == '+' else '+'}{offset[2]}"  # these zones count westward
-    return _zone_names().get(name.replace(" ", "_"))
+    return SHORT_ZONE_NAMES.get(name) or _zone_names().get(name.replace(" ", "_"))
+
+
+@cache
+def _rules_of(zone: str) -> ZoneInfo:
+    """ZoneInfo keeps only its last eight zones, and reads any other from disk again."""
+    return ZoneInfo(zone)
 
 
 def localise(wall: datetime, zone: str) -> tuple[datetime, str | None]:
@@ -52,7 +60,7 @@ def localise(wall: datetime, zone: str) -> tuple[datetime, str | None]:
     A skipped time moves on by the gap (02:30 becomes 03:30). A repeated time is its first occurrence.
     The result has a fixed offset, because Python adds and compares times that share a ZoneInfo by the wall clock.
     """
-    rules = ZoneInfo(zone)
+    rules = _rules_of(zone)
     first, second = rules.utcoffset(wall), rules.utcoffset(wall.replace(fold=1))
     assert first is not None and second is not None
     instant = wall.replace(tzinfo=timezone(first))

@@ -228,3 +228,8 @@ def test_who_hauls_and_lateness_come_from_columns():
     assert (load.other_driver_cost, load.max_transit_min, load.pickup.late) == (50, 1200, None)
     assert load.delivery.late.model_dump() == {"max_min": 90, "fixed": 25, "per_hour": 10}
     assert [each.id for each in problem.locations if each.finish_by_closing] == ["Dock"]
+
+
+def test_a_load_with_no_weight_among_others_gets_a_warning():
+    _, notes = told(f"Load,From,To,Lbs\nA,{LANE},9000\nB,{LANE},n/a")
+    assert "Warning: f1, row 3: has no weight" in notes and "row 2" not in notes

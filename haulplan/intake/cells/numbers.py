@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Literal
 
 from haulplan.intake.report import BadValue
@@ -49,6 +50,7 @@ _UNIT_WORDS = {
 UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 
 
+@lru_cache(maxsize=20_000)
 def _parts(text: str) -> tuple[str, str, str, str] | None:
     """Sign, digits, exponent and unit."""
     plain = _CURRENCY.sub("", " ".join(text.translate(NARROW).lower().split())).replace("\u2212", "-").strip()

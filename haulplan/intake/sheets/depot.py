@@ -6,8 +6,7 @@ from collections.abc import Callable, Collection
 from haulplan.intake.report import Choice, Mistake, shown
 from haulplan.intake.sheets.place_book import PlaceBook
 from haulplan.intake.sheets.row import Row, Sheet
-from haulplan.intake.sheets.shared_fields import TIMES
-from haulplan.intake.sheets.windows import Window, has_dates, read_window
+from haulplan.intake.sheets.windows import Window, has_dates, read_window, time_fields
 
 _MARK = re.compile(r"(the |main |central )?(depot|warehouse|yard|hub|dc)\W*\d?", re.IGNORECASE)
 _OFFERED = 4
@@ -52,7 +51,7 @@ def find_depot(sheet: Sheet, row: Row, book: PlaceBook, drivers_depots: Callable
 def depot_hours(sheet: Sheet, book: PlaceBook, depot: str | None) -> Window | None:
     """The window in the depot's own row, where the list is one day's."""
     row = next(iter(depot_rows(sheet)), None)
-    if row is None or depot is None or has_dates(row, *(f"delivery.{part}" for part in TIMES)):
+    if row is None or depot is None or has_dates(row, *time_fields("delivery.")):
         return None
     window = read_window(row, "delivery.", book.zone(row, "delivery.", depot), None)
     if window:

@@ -52,7 +52,7 @@ class DriverDefaults:
 
 
 def read_drivers(sheet: Sheet, book: PlaceBook, defaults: DriverDefaults) -> Iterator[tuple[Row, Record]]:
-    is_partial = bool(sheet.table.missing())
+    is_partial = bool(sheet.missing)
     for row in sheet.rows():
         id = row.id("id") or _name(row)
         # An ELD's report has its own ids, and names no place.
@@ -111,7 +111,7 @@ def _driver(driver: Revision, id: str | None, book: PlaceBook, defaults: DriverD
     row, sheet = driver.row, driver.row.sheet
     driver.set("id", id)
     # A name that served to find the driver, in whatever spelling, does not rename them.
-    is_key = not driver.is_new and sheet.table.missing() and row.id("id") != id
+    is_key = not driver.is_new and sheet.missing and row.id("id") != id
     if sheet.has("name", "first_name", "last_name") and not is_key:
         driver.set("name", _name(row))
     _revise_places(driver, book, defaults.depot)

@@ -82,7 +82,7 @@ class LoadReader:
     def _load(self, rows: list[Row], id: str | None) -> Record:
         row, sheet = rows[0], self._sheet
         old = sheet.known.get(id or "")
-        if old is None and (missing := sheet.table.missing()):
+        if old is None and (missing := sheet.missing):
             row.blame("id", f"is no known load, and a new one needs a column for {' and '.join(missing)}")
             return {}
         load, reader = Revision(row, old), StopReader(self._book, old)
@@ -186,6 +186,8 @@ def _revise(load: Revision, rows: list[Row], stops: list[Stop]) -> None:
     revise_size(load, "size")
     if len(rows) > 1 or sheet.has_sizes_by_stop:
         load.set("size", load.record.get("size", {}) | _size_of_stops(row, stops, by_row=len(rows) > 1))
+    if load.is_new and sheet.has_weights and "weight" not in load.record.get("size", ()) and not row.mistakes:
+        row.note("has no weight, so it fits any truck", "loads with no weight", "warning")
     if sheet.reference_fields:
         load.set("references", _references(rows, load.record.get("references", {})))
 

@@ -15,6 +15,7 @@ _FOOTER = re.compile(
     r"|\(?\d+ (rows?|records?|loads)\b",
     re.IGNORECASE,
 )
+_RULE = re.compile(r"[-=_+]+|```\w*")
 _UNIT = re.compile(rf"[(\[].{{1,12}}[)\]]|{'|'.join(UNITS)}|usd|eur|[$€£%]", re.IGNORECASE)
 _TITLE = re.compile(
     r"((mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|today|tomorrow|week .{1,30})\W*", re.IGNORECASE
@@ -22,11 +23,14 @@ _TITLE = re.compile(
 
 
 def records(table: Table, header: Sequence[Cell], rows: Rows, notes: Notes) -> Iterator[tuple[int, list[Cell]]]:
-    """The rows less repeated headers, totals, rules and footers. Anything doubtful stays, and so gets an error."""
+    """The rows less repeated headers, totals, rules and footers. Anything doubtful stays, and so gets an error.
+
+    Cells such as "N/A" are emptied.
+    """
     day: Cell | None = None
     for number, row in rows:
         filled = [(position, cell) for position, cell in enumerate(row) if not is_blank(cell)]
-        if not filled or row == header or all(re.fullmatch(r"[-=_+]+", str(cell)) for _, cell in filled):
+        if not filled or row == header or all(_RULE.fullmatch(str(cell)) for _, cell in filled):
             continue
         if number == rows[0][0] and all(_UNIT.fullmatch(str(cell)) for _, cell in filled):
             for position, cell in filled:
@@ -44,7 +48,7 @@ def records(table: Table, header: Sequence[Cell], rows: Rows, notes: Notes) -> I
         else:
             if day is not None:
                 table.days[number] = day
-            yield number, row
+            yield number, row if len(filled) == len(row) else ["" if is_blank(cell) else cell for cell in row]
 
 
 def _is_a_title(table: Table, position: int, cell: Cell) -> bool:

@@ -16,7 +16,7 @@ from haulplan.intake.sheets.columns import Column
 from haulplan.intake.sheets.fitting import distance_unit_of, is_solo_or_team
 from haulplan.intake.sheets.statuses import StatusCount
 from haulplan.intake.sheets.styles import Style
-from haulplan.intake.sheets.table import Table, is_blank
+from haulplan.intake.sheets.table import Table
 from haulplan.intake.sheets.words import Words
 from haulplan.places.countries import is_metric
 
@@ -46,8 +46,10 @@ class Sheet:
         for position, column in enumerate(table.columns):
             if column.field:
                 self.positions.setdefault(column.field, []).append(position)
-        self.is_stop_list = table.is_stop_list
+        self.is_stop_list, self.missing = table.is_stop_list, table.missing()
+        self._first_columns = {field: table.columns[at] for field, (at, *_) in self.positions.items()}
         self.has_clocks = any(field.endswith(("_left", "_used")) and field != "min_used" for field in self.positions)
+        self.has_weights = "weight" in self.positions and bool(self._first_columns["weight"].samples)
         self.has_lateness = any("late_" in field for field in self.positions)
         self.has_sizes_by_stop = any(field.endswith((".weight", ".pallets")) for field in self.positions)
         self.reference_fields = [field for field in self.positions if field.endswith("reference")]
@@ -64,9 +66,10 @@ class Sheet:
 
     def rows(self) -> Iterator["Row"]:
         named = [n for n, column in enumerate(self.table.columns, 1) if not column.heading.startswith("(column ")]
+        width = max(named, default=0)
         for number, cells in self.table.rows:
             row = Row(self, number, cells, [])
-            if self.table.grid.delimiter and len(cells) > max(named, default=0) and not self._is_used(len(cells) - 1):
+            if self.table.grid.delimiter and len(cells) > width and not self._is_used(len(cells) - 1):
                 cause = "has more cells than the header, so some are in the wrong column. Quote any cell that holds"
                 row.blame(None, f"{cause} {self.table.grid.delimiter!r}")
             yield row
@@ -75,10 +78,10 @@ class Sheet:
         return position < len(self.table.columns) and self.table.columns[position].field is not None
 
     def column(self, field: str) -> Column | None:
-        return self.table.columns[self.positions[field][0]] if field in self.positions else None
+        return self._first_columns.get(field)
 
     def has(self, *fields: str) -> bool:
-        return any(field in self.positions for field in fields)
+        return not self.positions.keys().isdisjoint(fields)
 
     def untouched(self, capabilities: list[str], others: str) -> list[str]:
         """The stored capabilities that no column speaks of. `others` is the field of any but trailers."""
@@ -111,7 +114,7 @@ class Sheet:
         self.notes.guess(f"{self.table.source}: {text}")
 
     def unit(self, field: str) -> str | None:
-        return column.unit if (column := self.column(field)) else None
+        return self._first_columns[field].unit if field in self.positions else None
 
     def words(self, field: str) -> Words:
         return column.words if (column := self.column(field)) else ()
@@ -142,7 +145,7 @@ class Row:
     def cell(self, field: str) -> Cell | None:
         found = None
         for position in self.sheet.positions.get(field, ()):
-            if position < len(self.cells) and not is_blank(cell := self.cells[position]):
+            if position < len(self.cells) and (cell := self.cells[position]) != "":
                 if found is not None and cell != found:
                     other = self.sheet.table.columns[position].heading
                     cause = f'differs from "{shown(cell)}" in the repeated column "{other}". Remove one, or map it'
@@ -175,7 +178,7 @@ class Row:
     def cells_of(self, field: str) -> Iterator[tuple[Column, Cell]]:
         """Each filled cell of a field that may have several columns."""
         for at in self.sheet.positions.get(field, ()):
-            if at < len(self.cells) and not is_blank(self.cells[at]):
+            if at < len(self.cells) and self.cells[at] != "":
                 yield self.sheet.table.columns[at], self.cells[at]
 
     def read(self, field: str, reader: Callable[..., T], *arguments: Any) -> T | None:
@@ -290,6 +293,8 @@ def filled(**fields: Any) -> dict[str, Any]:
 
 
 def read_id(cell: Cell) -> str:
+    if isinstance(cell, str) and "." not in cell and "+" not in cell:
+        return cell
     if isinstance(cell, date | time | timedelta) or re.fullmatch(r"\d([.,]\d+)?[eE]\+\d+", str(cell)):
         raise BadValue(
             "is an id that a spreadsheet has turned into a date or a rounded number. Format the column as text"

@@ -9,8 +9,8 @@ from typing import Any
 from haulplan.intake.sheets.place_book import PlaceBook
 from haulplan.intake.sheets.revision import Revision
 from haulplan.intake.sheets.row import Row, filled
-from haulplan.intake.sheets.shared_fields import LATENESS, TIMES
-from haulplan.intake.sheets.windows import Window, read_window
+from haulplan.intake.sheets.shared_fields import LATENESS
+from haulplan.intake.sheets.windows import Window, read_window, time_fields
 
 Record = dict[str, Any]
 
@@ -134,7 +134,7 @@ def stop_record(stop: Stop) -> Record:
         own = row.minutes(prefix + "service")
         minutes = row.minutes("service") if own is None else own
         revision.record["service_min"] = _usual_service(row) if minutes is None else minutes
-    if stop.window or revision.says(*(prefix + part for part in TIMES)):
+    if stop.window or revision.says(*time_fields(prefix)):
         revision.set("windows", _windows(stop))
     if row.sheet.has_lateness:
         revision.set("late", _late(revision.part("late"), prefix))
@@ -145,7 +145,8 @@ def _usual_service(row: Row) -> float:
     options = row.sheet.options
     is_round = row.sheet.is_stop_list and "service_min" not in options.model_fields_set
     minutes = ROUND_SERVICE_MIN if is_round else options.service_min
-    row.sheet.notes.add(f"A stop with no service time takes {minutes:g} minutes (--service-min)")
+    if row.sheet.is_first("usual service"):
+        row.sheet.notes.add(f"A stop with no service time takes {minutes:g} minutes (--service-min)")
     return minutes
 
 
@@ -157,10 +158,11 @@ def _windows(stop: Stop) -> list[list[str | None]]:
     opens, closes = stop.window.opens, stop.window.closes
     if stop.window.is_appointment and opens and closes:
         opens, closes = opens - timedelta(minutes=options.early_min), closes + timedelta(minutes=options.late_min)
-        notes.add(
-            f"An appointment may be kept from {options.early_min:g} minutes early to {options.late_min:g} late "
-            "(--early-min, --late-min)"
-        )
+        if stop.row.sheet.is_first("tolerance"):
+            notes.add(
+                f"An appointment may be kept from {options.early_min:g} minutes early to {options.late_min:g} late "
+                "(--early-min, --late-min)"
+            )
     return [[time.isoformat() if time else None for time in (opens, closes)]]
 
 

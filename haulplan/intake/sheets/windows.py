@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from haulplan.intake.cells.times import DAY, Moment, Span, instant, read_span
@@ -100,6 +101,11 @@ def read_time(
     return _instant(row, said.field, _over(moment, Moment(day)), zone, closing=closing)
 
 
+@lru_cache(maxsize=1_000)
+def time_fields(prefix: str) -> tuple[str, ...]:
+    return tuple(prefix + part for part in TIMES)
+
+
 def has_dates(row: Row, *fields: str) -> bool:
     """Whether the columns of these fields hold any date, and not only times of day."""
     sheet, key = row.sheet, ("has dates", *fields)
@@ -127,7 +133,7 @@ def _stands_for_both(row: Row, prefix: str) -> bool:
 def read_window(row: Row, prefix: str, zone: str | None, previous: Window | None) -> Window | None:
     """A stop whose columns have no dates is on the day of the stop before it, of its title, or of its sheet."""
     earliest = (previous.opens or previous.closes) if previous else None
-    day = None if has_dates(row, *(prefix + part for part in TIMES)) else _day_of(row, earliest)
+    day = None if has_dates(row, *time_fields(prefix)) else _day_of(row, earliest)
     window = row.remembered(prefix, _TIME_PARTS, f"{zone} {day}", lambda: _window(row, prefix, zone, day))
     if day and window and earliest and window.closes and window.closes < earliest:
         day += DAY
