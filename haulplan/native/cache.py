@@ -17,13 +17,25 @@ from platformdirs import user_cache_path
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(rb"^from haulplan\.((?!model)[\w.]+) import", re.MULTILINE)
+_NO_MACHINE_CODE = {"native.budget", "native.store", "native.threads"}  # no kernel takes in anything of theirs
+
+SHIPPED = _PACKAGE / "native" / "compiled"  # a cache that an image or a release's wheel carries
+
+
+def _within(base: Path) -> Path:
+    return base / "kernels" / f"{sys.implementation.cache_tag}-numba-{version('numba')}"
+
+
+@cache
+def folders() -> tuple[Path, Path]:
+    """Where kernels are looked for: in `HAULPLAN_CACHE_DIR` or the user's cache, then in the package."""
+    return _within(Path(os.environ.get("HAULPLAN_CACHE_DIR") or user_cache_path("haulplan"))), _within(SHIPPED)
 
 
 @cache
 def root() -> Path | None:
-    """The cache's folder: `HAULPLAN_CACHE_DIR`, or the user's cache. None where it cannot be written."""
-    base = Path(os.environ.get("HAULPLAN_CACHE_DIR") or user_cache_path("haulplan"))
-    folder = base / "kernels" / f"{sys.implementation.cache_tag}-numba-{version('numba')}"
+    """The folder that new kernels are written to. None where it cannot be written."""
+    folder = folders()[0]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -43,7 +55,7 @@ def fingerprint(module: str) -> str:
     """A hash of a module, such as `timing.labels`, and of every module of the optimizer that it leans on."""
     seen, waiting = {module}, [module]
     while waiting:
-        found = {name.decode() for name in _IMPORT.findall(_source(waiting.pop()))} - seen
+        found = {name.decode() for name in _IMPORT.findall(_source(waiting.pop()))} - seen - _NO_MACHINE_CODE
         seen |= found
         waiting += found
     return hashlib.sha256(b"".join(_source(name) for name in sorted(seen))).hexdigest()[:16]

@@ -1,57 +1,18 @@
 """The decorators that compile hot loops: `kernel` for those that Python calls, `helper` and `subroutine` for others."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit, types
-from numba.core import caching
-from numba.core.runtime.nrt import rtsys
 
-from haulplan.native.cache import fingerprint, root
 from haulplan.native.linking import SUBROUTINES, HelperCompiler, KernelCompiler
+from haulplan.native.store import keep
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba types these when it compiles; the aliases say what a kernel expects.
 Array = Any
 Record = Any
-
-
-class _Locator(caching._CacheLocator):
-    def __init__(self, function: Any, folder: Path) -> None:
-        module = function.__module__.removeprefix("haulplan.")
-        self._py_file = function.__code__.co_filename
-        self._stamp = fingerprint(module)
-        self._folder = folder / f"{module}-{self._stamp}"
-
-    @classmethod
-    def from_function(cls, function: Any, _path: str) -> "_Locator | None":
-        folder = root()
-        return cls(function, folder) if folder and function.__module__.startswith("haulplan.") else None
-
-    def get_cache_path(self) -> str:
-        return str(self._folder)
-
-    def get_source_stamp(self) -> str:
-        return self._stamp
-
-    def get_disambiguator(self) -> str:
-        return "0"
-
-
-class _Store(caching.CompileResultCacheImpl):
-    _locator_classes: Any = (_Locator,)
-
-
-class _Cache(caching.Cache):
-    _impl_class: Any = _Store
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """Machine code needs only numba's runtime. numba would import its whole compiler first, and scipy with it."""
-        rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)  # type: ignore[no-untyped-call]
 
 
 def _widened(kind: Any) -> Any:
@@ -64,8 +25,8 @@ def _widened(kind: Any) -> Any:
 def _compile(function: Function, *, cached: bool, **options: Any) -> Function:
     options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
     dispatcher: Any = njit(**options)(function)
-    if cached and root() and function.__module__.startswith("haulplan."):
-        dispatcher._cache = _Cache(function)  # type: ignore[no-untyped-call]
+    if cached and function.__module__.startswith("haulplan."):
+        keep(dispatcher)
     # Left alone, numba compiles a callee again for each constant and each width of number that it is passed.
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, keywords: template(tuple(map(_widened, args)), keywords)

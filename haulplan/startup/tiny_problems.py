@@ -16,6 +16,7 @@ from haulplan.routes.commitments import settle
 from haulplan.search.improving import Improver
 from haulplan.search.proof import tighten
 from haulplan.search.truckloads import TruckloadSearch
+from haulplan.sharing.multidrop.rehearsal import may_be_multidrop, rehearse_multidrop
 from haulplan.sharing.regions import regions
 from haulplan.sharing.search import SharedSearch
 
@@ -73,5 +74,6 @@ REHEARSALS: dict[str, tuple[Callable[[Problem], bool], Callable[[], None]]] = {
     "truckloads": (lambda problem: True, _truckloads),
     "advice": (lambda problem: True, _advice),
     "shared trucks": (lambda problem: any(load.shared for load in problem.loads), _shared_trucks),
+    "multi-drop": (may_be_multidrop, rehearse_multidrop),
     "roads": (lambda problem: not problem.travel.by_great_circle, _roads),
 }
