@@ -1,7 +1,8 @@
 """What recaps and split sleeper each save: `python -m benchmarks.two_weeks [--seconds 30]`.
 
-It plans the `two-weeks` sample as drawn, then with each of the two taken from the drivers who have it. Each plan is
-checked. It exits 1 if the sample's proven gap is past the target.
+It plans the `two-weeks` sample as drawn, and exits 1 if the proven gap is past the target. Then it takes recaps and
+split sleeper from the drivers who have them, and plans that. From this one plan it searches on with neither, each and
+both, so that the savings are not lost in the luck of four separate searches. Each plan is checked.
 """
 
 import sys
@@ -10,7 +11,7 @@ import time
 import click
 
 from haulplan import check, solve
-from haulplan.model import Problem
+from haulplan.model import Plan, Problem
 from haulplan.samples import generate
 from haulplan.startup.warmup import warm_up
 
@@ -33,25 +34,36 @@ def with_hours(problem: Problem, changes: dict[str, object]) -> Problem:
     return problem.model_copy(update={"drivers": drivers})
 
 
+def planned(problem: Problem, seconds: float, seed: int, start: Plan | None = None) -> Plan:
+    plan = solve(problem, time_limit=seconds, seed=seed, start=start)
+    if violations := check(problem, plan):
+        raise click.ClickException(str(violations[0]))
+    return plan
+
+
+def _percent(share: float | None) -> str:
+    return "none" if share is None else f"{share:.2%}"
+
+
 @click.command()
 @click.option("--loads", default=1000, show_default=True)
 @click.option("--drivers", default=300, show_default=True)
 @click.option("--seconds", default=30.0, show_default=True)
 @click.option("--seed", default=1, show_default=True)
 def main(loads: int, drivers: int, seconds: float, seed: int) -> None:
-    sample, costs, gap = generate("two-weeks", loads=loads, drivers=drivers, seed=seed), [], None
+    sample, costs = generate("two-weeks", loads=loads, drivers=drivers, seed=seed), []
     warm_up()
-    click.echo("| half the drivers have | took, s | cost | saved | proven gap | trucks | outsourced |")
-    click.echo("| --- |" + " ---: |" * 6)
+    began, summary = time.perf_counter(), planned(sample, seconds, seed).summary
+    took, gap = time.perf_counter() - began, summary.gap
+    click.echo(f"As drawn: cost {summary.cost:,.0f}, proven gap {_percent(gap)}, in {took:.1f} s with the check\n")
+    start = planned(with_hours(sample, VARIANTS["neither"]), seconds, seed)
+    click.echo("| half the drivers have | cost | saved | proven gap | trucks | outsourced |")
+    click.echo("| --- |" + " ---: |" * 5)
     for name, changes in VARIANTS.items():
-        problem, began = with_hours(sample, changes), time.perf_counter()
-        plan = solve(problem, time_limit=seconds, seed=seed)
-        took, summary, gap = time.perf_counter() - began, plan.summary, plan.summary.gap
-        if violations := check(problem, plan):
-            raise click.ClickException(f"{name}: {violations[0]}")
-        costs.append(summary.cost)
-        figures = [f"{took:.1f}", f"{summary.cost:,.0f}", f"{1 - summary.cost / costs[0]:.2%}"]
-        figures += ["none" if gap is None else f"{gap:.2%}", str(summary.drivers_used), str(len(plan.unassigned))]
+        plan = planned(with_hours(sample, changes), seconds, seed, start)
+        costs.append(plan.summary.cost)
+        figures = [f"{costs[-1]:,.0f}", _percent(1 - costs[-1] / costs[0]), _percent(plan.summary.gap)]
+        figures += [str(plan.summary.drivers_used), str(len(plan.unassigned))]
         click.echo(f"| {name} | {' | '.join(figures)} |")
     sys.exit(gap is None or gap > TARGET_GAP)
 

@@ -1,15 +1,31 @@
 """Turns the times on a wall clock into instants, across changes to and from summer time."""
 
 from datetime import UTC, date, datetime, time, timedelta
+from functools import lru_cache
 from typing import get_args
 from zoneinfo import ZoneInfo
 
-from haulplan.model.location import Weekday
+from haulplan.model.location import Location, Weekday
 
 Span = tuple[datetime, datetime]
 
 DAY = timedelta(days=1)
 WEEKDAYS: tuple[str, ...] = get_args(Weekday)
+
+
+@lru_cache(maxsize=100_000)
+def zone_at(lat: float, lon: float) -> str:
+    """The IANA name of the time zone at a point."""
+    import tzfpy
+
+    return str(tzfpy.get_tz(lon, lat)) or "UTC"
+
+
+def zone_of(place: Location) -> str | None:
+    """A location's `timezone`, or else the one that its coordinates lie in."""
+    if place.timezone or place.lat is None or place.lon is None:
+        return place.timezone
+    return zone_at(place.lat, place.lon)
 
 
 def local(day: date, clock: str, zone: str, *, fold: int) -> datetime:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime, time, timedelta
 from functools import lru_cache
+from itertools import chain
 from operator import itemgetter
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -10,7 +11,7 @@ from zoneinfo import ZoneInfo
 from haulplan.model.driver import Driver
 from haulplan.model.fields import LATEST, MAX_MINUTES, Path
 from haulplan.model.load import Load, Stop
-from haulplan.model.local_time import DAY, WEEKDAYS, Span, days_around, instant, local
+from haulplan.model.local_time import DAY, WEEKDAYS, Span, days_around, instant, local, zone_of
 from haulplan.model.location import Location, Recurring
 from haulplan.model.opening_hours import Window, narrowed, outside_hours
 from haulplan.model.time_off import TimeOff, plain_spans
@@ -62,9 +63,10 @@ def time_off_between(driver: Driver, places: Mapping[str, Location], start: date
 
 
 def time_off_zone(entry: TimeOff, driver: Driver, places: Mapping[str, Location]) -> str | None:
-    """The time zone of recurring time off: its own, or else its location's, the home's or the start's."""
-    named = (places.get(name) for name in (entry.location, driver.end, driver.start) if name)
-    return entry.timezone or next((place.timezone for place in named if place and place.timezone), None)
+    """Of recurring time off: its own, or else its location's, the home's or the start's, stated or by coordinates."""
+    named = [place for name in (entry.location, driver.end, driver.start) if name and (place := places.get(name))]
+    zones = chain([entry.timezone], (place.timezone for place in named), map(zone_of, named))
+    return next(filter(None, zones), None)
 
 
 def stops_outside_opening_hours(

@@ -120,7 +120,7 @@ def time_off_faults(driver: Driver, locations: Mapping[str, Location]) -> Faults
         if entry.recurs and time_off_zone(entry, driver, locations) is None:
             yield (
                 ("time_off", index, "timezone"),
-                "is required, as neither its location nor the home has one",
+                "is required, as neither its location nor the home has a timezone or coordinates",
             )
 
 

@@ -1,13 +1,12 @@
 """What a driver's clocks mean at `available_from` where the problem leaves them out, in whole seconds."""
 
 import math
-from datetime import UTC
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from haulplan.model.driver import Driver
 from haulplan.model.hours import Clocks
-from haulplan.model.local_time import local
+from haulplan.model.local_time import local, zone_of
 from haulplan.model.location import Location
 from haulplan.model.work_rules import WorkRules
 
@@ -86,8 +85,8 @@ def _day_start(driver: Driver, clocks: Clocks, rules: WorkRules, home: Location)
     ready = driver.available_from
     turns = (driver.hours and driver.hours.day_starts_at) or (clocks.recap[0].at if clocks.recap else None)
     if turns is None and (rules.max_day_driving_min or rules.max_day_duty_min):
-        today = ready.astimezone(ZoneInfo(home.timezone) if home.timezone else UTC).date()
-        turns = local(today, "00:00", home.timezone or "UTC", fold=0)
+        zone = zone_of(home) or "UTC"
+        turns = local(ready.astimezone(ZoneInfo(zone)).date(), "00:00", zone, fold=0)
     anchor = round((turns or ready).timestamp())
     return anchor + DAY_SECONDS * ((ready.timestamp() - anchor) // DAY_SECONDS)
 

@@ -173,3 +173,11 @@ def test_recurring_bans_and_a_load_without_windows():
     nights = {"timezone": "UTC", "recurring_no_driving": [{"from": "02:00", "to": "05:00"}]}
     plan = solved(problem([driver(available_until=at(40))], [load("L", "A", "B")], {"B": nights}))
     assert story(plan.routes[0])[-1][2] == 9
+
+
+def test_local_times_go_by_the_coordinates_where_no_time_zone_is_stated():
+    toronto = {"A": {"lat": 43.65, "lon": -79.38}}  # five hours behind
+    nights = {"time_off": [{"from": "18:00", "to": "06:00"}]}
+    assert earliest_delivery_is(11 + 2, nights, stop("A", 0, 20, minutes=0), "B", places=toronto)
+    # The 13 hours of Monday begin at hour 5, and those of Tuesday at 29.
+    assert earliest_delivery_is(29 + 9, {"hours": CANADA}, stop("A", 5), "E", places=toronto)
