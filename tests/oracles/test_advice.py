@@ -49,7 +49,7 @@ def test_says_impossible_only_when_it_is_and_never_promises_better_than_the_opti
         oracle, plan = Exhaustive(problem), solve(problem, time_limit=0)
         advisor, summary, best = Advisor(problem, plan), plan.summary, oracle.best()[0]
         for option in (option for load in problem.loads for option in advisor.best_drivers(load.id)):
-            total = summary.cost + summary.lost_revenue + option.cost_change + option.lost_revenue_change
+            total = summary.cost + (summary.lost_revenue or 0) + option.cost_change + option.lost_revenue_change
             assert (summary.uncovered + option.uncovered_change, total + 0.01) >= (*best.uncovered, best.total), seed
         for routes in (routes for routes in oracle.routes if not routes.driver.held):
             for load in problem.loads:

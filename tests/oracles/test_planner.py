@@ -19,6 +19,8 @@ EXACT = [
     "bans,opening_hours,finish_by_closing",
     "commitments,reserved",
     "excluded,preferred,avoids,max_deadhead,per_stop,revenue_share",
+    "hourly,bans",
+    "us_70_8,hourly,clocks",
     "us_70_8,clocks,windows",
     "short_us,off_duty,opening_hours",
 ]

@@ -97,3 +97,41 @@ def test_with_no_costs_given_deadhead_is_kept_down():
     drivers = [driver(name, name, home=None, costs={}) for name in "DCA"]
     freight = [load(origin, origin, destination) for origin, destination in ("AB", "CD", "DE")]
     assert solved(problem(drivers, freight)).summary.empty_distance == 0
+
+
+def test_hourly_pay_is_least_where_a_ban_lies_across_the_way():
+    # Leaving at once would mean standing through the ban. From hour 10 it is 1 + 6 + 1 hours.
+    hourly = driver(home=None, hours=US, costs={"per_hour": 10})
+    places = {"C": {"no_driving": [[at(3), at(11)]]}}
+    assert solved(problem([hourly], [load("L", stop("A", 0, 12), "C")], places)).summary.cost == 80
+
+
+def test_hourly_pay_counts_a_short_wait_as_the_first_piece_of_a_break():
+    # Two hours to B, whose second appointment is a quarter of an hour off; four to C, with the other 30 minutes.
+    hourly = driver(home=None, hours={"rules": "eu_561"}, costs={"per_hour": 40})
+    freight = [load("L", stop("A", 0, minutes=0), stop("C", minutes=0), via=[stop("B", 2.25, minutes=0)])]
+    assert solved(problem([hourly], freight)).summary.cost == 40 * (2 + 0.25 + 4 + 0.5)
+
+
+DAILY = {"hours": US, "available_until": at(24), "repeat": {"times": 7, "every_days": 1}}
+
+
+@pytest.mark.parametrize(
+    ("fields", "loads", "more", "words"),
+    [
+        (
+            DAILY,
+            [load(f"L{day}", stop("A", 24 * day, minutes=420), "B") for day in range(7)],
+            {},
+            "on duty in the cycle",
+        ),
+        (DAILY, [load("L0", stop("A", 17), "B"), load("L1", stop("A", 28.5), "B")], {}, "limit on the shift"),
+        ({"hours": US}, [load("L", "A", "E")], {"work_rules": [{"id": "us_70_8", "start_min": 15}]}, '"extends"'),
+        ({"capacity": {"weight": 45_000}}, [load("L", "A", "B", size={"lbs": 60_000})], {}, "size in lbs"),
+        ({"home": "D"}, [], {}, "Set min_used to 1"),
+        ({"hours": {"rules": "eu_561"}}, [load("L", stop("A", 0, minutes=300), stop("C", 0, 13))], {}, "night work"),
+    ],
+)
+def test_what_is_legal_but_may_be_a_slip_is_warned_of(fields, loads, more, words):
+    (warning,) = solved(problem([driver(**fields)], loads, **more)).warnings
+    assert words in warning
