@@ -3,8 +3,9 @@ from datetime import UTC, datetime, timedelta
 
 from haulplan.model import Problem
 from haulplan_app.planning.snapshot import building as snapshot
+from haulplan_app.planning.snapshot import turns
 from haulplan_app.planning.snapshot.building import Mirror
-from tests.scenes import LOCATIONS, Scene, at, driver, load, ok, refusal
+from tests.scenes import LOCATIONS, MONDAY, Scene, at, driver, load, ok, refusal
 
 US = {"rules": "us_70_8"}
 
@@ -70,6 +71,22 @@ def test_by_the_wall_clock_work_starts_at_the_next_step(fleet):
     start = datetime.fromisoformat(scene.planned("drivers")["D1"]["available_from"])
     assert asked < start <= datetime.now(UTC) + timedelta(minutes=5)
     assert start.timestamp() % 300 == 0
+
+
+def test_a_large_fleet_takes_the_step_in_turns(fleet, monkeypatch):
+    monkeypatch.setattr(turns, "DRIVERS_A_TURN", 10)
+    scene = Scene(fleet, [driver(f"D{n}") for n in range(40)])
+
+    def minutes_at(minute):
+        settings = {"clock": {"at": at(minute / 60), "running": True}, "clock_step_min": 60}
+        ok(scene.api.patch("/v1/settings", json=settings))
+        drivers = snapshot.current(fleet.id).problem.drivers
+        assert drivers == Mirror(fleet.id).current().problem.drivers
+        return [(each.available_from - MONDAY) / timedelta(minutes=1) for each in drivers]
+
+    before = minutes_at(61)
+    assert set(before) == {75, 90, 105, 120}
+    assert minutes_at(76) == [135 if each == 75 else each for each in before]
 
 
 def test_a_forecast_is_optional_at_its_expected_value_and_waits_for_its_ready_time(fleet):

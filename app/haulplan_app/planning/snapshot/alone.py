@@ -17,7 +17,7 @@ def alone(fleet: Snapshot, entry: DriverEntry, truck: Truck, held: Mapping[str, 
     if truck.out_of_service:
         raise ApiError(409, f"Truck {truck.name!r} is out of service.")
     places = fleet.places
-    roll = Roll(fleet.fleet_id, places, fleet.learned, fleet.start, held, buffered=False)
+    roll = Roll(fleet.fleet_id, places, fleet.learned, fleet.turn.start_of(entry.id), held, buffered=False)
     shift = next(shift for shift in shifts_of(entry, places.terms, places.locate) if shift.id == truck.shift)
     standings = roll.call([(roll.book(entry, shift, truck), {})])
     return problem_of(standings, places, fleet.learned.pace)

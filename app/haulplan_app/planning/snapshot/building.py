@@ -6,8 +6,9 @@ object from one snapshot to the next, which is how the planner finds the changes
 
 import statistics
 import threading
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from sqlalchemy import select, text
@@ -25,6 +26,7 @@ from haulplan_app.planning.snapshot.learning import MOST_LOADS, Experience, Lear
 from haulplan_app.planning.snapshot.places import Places
 from haulplan_app.planning.snapshot.standing import Standing
 from haulplan_app.planning.snapshot.steadiness import steadied
+from haulplan_app.planning.snapshot.turns import Turn
 from haulplan_app.planning.tracking.logbook import Logbook
 from haulplan_app.plumbing.caching import Derived, PerFleet
 from haulplan_app.plumbing.fleet_settings import Operation
@@ -49,7 +51,8 @@ class Snapshot:
     fleet_id: int
     revision: int
     settings: Operation
-    start: datetime  # nothing is planned before it
+    start: datetime  # the clock's next step
+    turn: Turn  # no driver is planned before its own
     problem: Problem
     places: Places
     drivers: dict[str, DriverEntry]
@@ -95,8 +98,9 @@ class Mirror:
         with consistent_read() as session:
             fleet = session.scalars(select(Fleet).where(Fleet.id == self._fleet_id)).one()
             settings = Operation.model_validate(fleet.settings)
-            start = settings.planning_start()
-            if last and (last.revision, last.start) == (fleet.revision, start):
+            wall = datetime.now(UTC)
+            start = settings.planning_start(wall)
+            if last and (last.revision, last.turn) == (fleet.revision, Turn.next(settings, wall, len(last.drivers))):
                 return last
             terms = terms_of(session, fleet.id, fleet.terms_revision)
             known = last if last and fleet.forgotten_revision <= last.revision <= fleet.revision else None
@@ -137,15 +141,16 @@ class Mirror:
             self._drivers = {}
             self._offers.forget()
             self._assembly.forget()
+        turn = Turn.next(settings, wall, len(held["drivers"]))
         blank = Snapshot(
-            fleet.id, fleet.revision, settings, start, Problem(), places, held["drivers"], held["loads"], {}, []
+            fleet.id, fleet.revision, settings, start, turn, Problem(), places, held["drivers"], held["loads"], {}, []
         )
         touched = {entry.id for entry in changed["drivers"]}
         touched |= {unit["driver"] for entry in changed["loads"] for unit in entry.stored_state.get("units", ())}
         return self._with_problem(replace(blank, learned=learned), touched, known is None or known.start != start)
 
     def _with_problem(self, snapshot: Snapshot, touched: set[str], has_stepped: bool) -> Snapshot:
-        self._stand_drivers(snapshot, touched, has_stepped)
+        self._stand_drivers(snapshot, touched)
         standings = {each.driver.id: each for kept in self._drivers.values() for each in kept.standings}
         planned = [each for each in standings.values() if each.is_planned]
         owners = {each.driver.id: each.book.owner for each in planned}
@@ -154,22 +159,26 @@ class Mirror:
         positions = problem.locations[len(places.known) :]
         return replace(snapshot, problem=problem, owners=owners, positions=positions, standings=standings)
 
-    def _stand_drivers(self, snapshot: Snapshot, touched: set[str], has_stepped: bool) -> None:
-        """Anew for those whose records or loads are `touched`, and for those that a step of the clock moves on."""
-        roll = Roll(snapshot.fleet_id, snapshot.places, snapshot.learned, snapshot.start, snapshot.loads)
-        kept, trucks = {}, []
-        earlier = self._last.standings if self._last and snapshot.settings.clock_runs and not has_stepped else {}
+    def _stand_drivers(self, snapshot: Snapshot, touched: set[str]) -> None:
+        """Anew for those whose records or loads are `touched`, and for those that the clock moves on."""
+        last, turn = self._last, snapshot.turn
+        roll = Roll(snapshot.fleet_id, snapshot.places, snapshot.learned, turn.at, snapshot.loads)
+        has_turned, kept = last is None or last.turn != turn, {}
+        by_start = defaultdict[datetime, list[tuple[_Stood, Logbook]]](list)
         for name, entry in snapshot.drivers.items():
             found = None if name in touched else self._drivers.get(name)
-            if found is None or (has_stepped and not _is_yet_to_begin(found, snapshot.start)):
+            if found is None or (has_turned and _is_moved_on(found, turn.start_of(name))):
                 books = found.books if found else list(roll.books(entry))
                 rate = by_load(books[0].shift.costs.per_distance)[1]
-                found = _Stood(books, rate, found.timetables if found else {}, [], snapshot.start)
-                trucks += [(found, book) for book in books]
+                found = _Stood(books, rate, found.timetables if found else {}, [], turn.start_of(name))
+                by_start[found.start] += [(found, book) for book in books]
             kept[name] = found
-        standings = roll.call([(book, each.timetables) for each, book in trucks])
-        for (found, _), standing in zip(trucks, standings, strict=True):
-            found.standings.append(steadied(standing, earlier.get(standing.driver.id)))
+        for start, trucks in by_start.items():
+            standings = replace(roll, start=start).call([(book, each.timetables) for each, book in trucks])
+            for (found, book), standing in zip(trucks, standings, strict=True):
+                is_same_step = snapshot.settings.clock_runs and last and last.turn.start_of(book.owner) == start
+                earlier = last.standings.get(standing.driver.id) if last and is_same_step else None
+                found.standings.append(steadied(standing, earlier))
         self._drivers = kept
 
     def _on_offer(self, snapshot: Snapshot, has_stepped: bool) -> list[Load]:
@@ -188,9 +197,11 @@ class Mirror:
         return [load for load in offers if load is not None]
 
 
-def _is_yet_to_begin(stood: _Stood, start: datetime) -> bool:
-    """Whether a driver is not available by the old start or the new one, so that the time between changes nothing."""
-    return all(book.shift.available_from >= max(start, stood.start) and not book.truck.heard_at for book in stood.books)
+def _is_moved_on(stood: _Stood, start: datetime) -> bool:
+    """A new start changes nothing for a driver who is not available by then, and has not been heard from."""
+    return start != stood.start and any(
+        book.shift.available_from < max(start, stood.start) or book.truck.heard_at for book in stood.books
+    )
 
 
 _mirrors = PerFleet(Mirror)
