@@ -247,10 +247,20 @@ def test_a_truck_that_reports_only_its_stops_is_taken_to_have_rested_between_the
     minutes = [[400 * abs(a - b) for b in range(4)] for a in range(4)]
     travel = {"distances": minutes, "minutes": minutes}
     scene = Scene(fleet, [driver(committed=["L1"], hours=US)], [load(lane="AC")], travel=travel)
-    scene.set_clock(24.5)
+    scene.set_clock(26)
     ok(scene.report("L1", "pickup", "departed", 0.5))
-    ok(scene.report("L1", "delivery", "arrived", 24.5))
+    ok(scene.report("L1", "delivery", "arrived", 26))
     assert hours(scene)["drive_left_min"] == 660 - (800 - 660)
+
+
+@pytest.mark.parametrize(("lane", "hour", "left"), [("AD", 20, 660), ("AD", 23, 360), ("AA", 20, 660)])
+def test_a_truck_that_turns_up_on_time_rested_where_its_timetable_said(fleet, lane, hour, left):
+    """That has it drive at once, and rest at the delivery until it opens."""
+    scene = Scene(fleet, [driver(committed=["L1"], hours=US)], [load(lane=lane, delivery=(20, 20))])
+    scene.set_clock(hour)
+    ok(scene.report("L1", "pickup", "departed", 0.5))
+    ok(scene.report("L1", "delivery", "arrived", hour))
+    assert hours(scene)["drive_left_min"] == left
 
 
 def test_a_truck_out_of_service_leaves_the_plan_and_comes_back_where_it_stood(fleet):

@@ -18,10 +18,15 @@ Told = tuple[str, DriverReport | StopReport]  # the truck or the load, and what 
 
 
 def drive(caller: Caller, fleet: Snapshot, routes: Iterable[Route], until: datetime) -> None:
-    """From where the snapshot has each truck. All the reports are one write."""
+    """From where the snapshot has each truck."""
+    tell(caller, (told for route in routes for told in reports_along(fleet, route, until)))
+
+
+def tell(caller: Caller, reports: Iterable[Told]) -> None:
+    """All in one write."""
     with write(caller) as change:
         ledger = Ledger(change.session, caller.fleet_id)
-        for name, report in (told for route in routes for told in reports_along(fleet, route, until)):
+        for name, report in reports:
             if isinstance(report, StopReport):
                 report_stop(change, ledger, name, report)
             else:

@@ -5,6 +5,7 @@ from datetime import datetime
 from haulplan.wording import duration
 from haulplan_app.dispatching.reports.schemas import StopReport
 from haulplan_app.dispatching.reports.subject import SKEW, Subject, doubted, refuse_the_future
+from haulplan_app.dispatching.reports.timetable import keep_to_timetable
 from haulplan_app.fleet.records import holding
 from haulplan_app.fleet.records.ledger import Ledger, LoadEntry
 from haulplan_app.fleet.records.state import Call, Unit
@@ -35,6 +36,9 @@ def report_stop(
     notes = doubted(doubts, report.ask_first)
     if warnings is not None:
         warnings += notes
+    if subject and not doubts:
+        work = load.record.stops[call.stop].service_min * MINUTE
+        keep_to_timetable(subject, call.location, report.at - work * departed)
     setattr(call, field, report.at)
     ledger.loads.put(load)
     if subject:

@@ -38,6 +38,7 @@ class Roll:
     start: datetime
     loads: Mapping[str, LoadEntry]
     buffered: bool = True
+    asks_for_roads: bool = True  # which is not to be done within a transaction
     _wanted: list[tuple[Timetables, datetime, Standing]] = field(default_factory=list)
 
     def call(self, trucks: list[tuple[Logbook, Timetables]]) -> list[Standing]:
@@ -95,7 +96,8 @@ class Roll:
         """A truck with no legal timetable has none here, and stays where it was."""
         problem = problem_of(standings, self.places, self.learned.pace)
         try:
-            plan = haulplan.solve(with_road_travel(problem, self.fleet_id)[0], time_limit=0)
+            problem = with_road_travel(problem, self.fleet_id)[0] if self.asks_for_roads else problem
+            plan = haulplan.solve(problem, time_limit=0)
         except InvalidProblem:
             half = len(standings) // 2
             return self._timed(standings[:half]) | self._timed(standings[half:]) if half else {}

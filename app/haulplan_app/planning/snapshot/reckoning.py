@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 
-from haulplan.model import Route
+from haulplan.model import Activity, Route
 from haulplan.model.standing import crew_rules
 from haulplan_app.fleet.records.trucks import Balance, DutyChange, Hold
 from haulplan_app.planning.snapshot.course import Course
@@ -116,10 +116,11 @@ def _follow(course: Course, route: Route | None, begin: datetime, end: datetime,
     book, truck = course.book, course.book.truck
     if route is None:
         return
-    if route.activities[0].start > begin and truck.duty != "off_duty":
+    activities = _driving_on(course, route.activities, begin)
+    if activities[0].start > begin and truck.duty != "off_duty":
         book.note("off_duty", begin, implied=False)
-    left_from, last = course.spot, max((n for n, each in enumerate(route.activities) if each.load), default=-1)
-    for step in steps(route.activities[: last + 1], end):
+    left_from, last = course.spot, max((n for n, each in enumerate(activities) if each.load), default=-1)
+    for step in steps(activities[: last + 1], end):
         activity = step.activity
         book.note(step.duty, activity.start, implied=False, detail=step.detail, crew=activity.crew or 1)
         truck.duty_at = step.until
@@ -131,8 +132,21 @@ def _follow(course: Course, route: Route | None, begin: datetime, end: datetime,
             course.arrive(activity.load, activity.start)
             if step.until == activity.end:
                 course.assumed.append(course.make_stop(activity.load, activity.location, activity.start, activity.end))
-                if activity is route.activities[last]:
+                if activity is activities[last]:
                     book.note("off_duty", activity.end, implied=False)
+
+
+def _driving_on(course: Course, activities: list[Activity], begin: datetime) -> list[Activity]:
+    """A timetable sets out late to spare a wait. A truck that has already set out drives on, and waits at the end."""
+    book, first, here = course.book, activities[0], course.spot.location
+    if first.type != "drive" or first.start <= begin or not book.truck.duties or book.truck.duty != "driving":
+        return activities
+    length, clocks = first.end - first.start, book.aged(begin)
+    may_be_held = book.shift.time_off or here.no_driving or here.recurring_no_driving
+    if may_be_held or (clocks and clocks.room(first.crew or 1) < length.total_seconds()):
+        return activities
+    drive = first.model_copy(update={"start": begin, "end": begin + length})
+    return [drive, Activity(type="wait", start=drive.end, end=first.end), *activities[1:]]
 
 
 def accepted_by(course: Course, at: datetime) -> Course:

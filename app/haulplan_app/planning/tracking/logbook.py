@@ -198,6 +198,12 @@ class Logbook:
             self.note("driving" if duty == "driving" else "off_duty", moment, implied=True, crew=2 if crew > 1 else 1)
             moment += timedelta(seconds=round(seconds))
 
+    def note_no_move(self, since: datetime) -> None:
+        """Leaving a stop implies driving, but a truck whose next stop is at the same place has only waited."""
+        log = self.truck.duties
+        if log and log[-1].implied and log[-1].duty == "driving" and log[-1].at >= since:
+            log[-1] = DutyChange(at=log[-1].at, duty="off_duty", implied=True)
+
     def _laid_out(self, begin: datetime, driving: float, elapsed: float) -> list[tuple[ageing.Duty, float, int]]:
         """Duties that fill the elapsed seconds, and end with driving."""
         for share in (1, 0.9, 0.8, QUICKEST):

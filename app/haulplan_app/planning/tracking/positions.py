@@ -94,6 +94,8 @@ def place(
         # The old coordinates stay: to the optimizer, new ones would be a change.
         known = last or position.model_copy(update={"location": origin.id})
         truck.position = known.model_copy(update={"at": position.at})
+        if is_stop:
+            book.note_no_move(known.since)
     else:
         _move(book, terms, locate, position, stopped_at)
     truck.delays = [each for each in truck.delays if each.until > position.at]
