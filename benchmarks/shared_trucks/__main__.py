@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from benchmarks.optimizer.report import table
-from benchmarks.shared_trucks.instances import deliveries, pickups_and_deliveries
+from benchmarks.shared_trucks.instances import capacitated, deliveries, pickups_and_deliveries
 from benchmarks.shared_trucks.peers import PEERS, Model
 from haulplan import Plan, Problem, check, solve
 from haulplan.intake import IntakeError, read_problem
@@ -56,11 +56,11 @@ def _against_going_alone(kind: str, loads: int, seconds: float, seed: int) -> li
 @click.option("--seed", type=click.IntRange(min=0), default=1, show_default=True)
 @click.option("--smoke", is_flag=True, help="Tiny problems and limits, to see that everything runs.")
 def main(files: tuple[Path, ...], seconds: float, seed: int, smoke: bool) -> None:
-    """Benchmark shared trucks on Solomon, VRPLIB or Li & Lim FILES. Without any, in 15 runs on made-up problems."""
+    """Benchmark shared trucks on Solomon, VRPLIB or Li & Lim FILES. Without any, in 21 runs on made-up problems."""
     if missing := [name for name in ("pyvrp", "vroom") if not find_spec(name)]:
         raise click.ClickException(f"{', '.join(missing)} not found: pip install '.[benchmark]'")
-    seconds, sizes, loads = (min(seconds, 0.3), (30,), 40) if smoke else (seconds, (100, 600), 400)
-    kinds = {"deliveries": deliveries, "pickups and deliveries": pickups_and_deliveries}
+    seconds, sizes, loads = (min(seconds, 0.3), (30,), 40) if smoke else (seconds, (100, 800), 400)
+    kinds = {"no windows": capacitated, "deliveries": deliveries, "pickups and deliveries": pickups_and_deliveries}
     made_up = ((f"{kind}, {stops} stops", make(stops, seed)) for kind, make in kinds.items() for stops in sizes)
     warm_up()
     try:

@@ -1,4 +1,4 @@
-"""Problems of the two kinds that the literature's benchmark files hold, made up in those files' own formats."""
+"""Made-up problems of the kinds that the literature's benchmark files hold."""
 
 import math
 import random
@@ -25,6 +25,27 @@ def _read(lines: list[str]) -> Problem:
     document = read_instance("\n".join(lines) + "\n", "made up")
     assert document is not None
     return Problem.parse(document)
+
+
+def capacitated(stops: int, seed: int) -> Problem:
+    """Deliveries from one depot for the least distance, written as a user would: with no window anywhere."""
+    rng = random.Random(seed)
+    points = [(rng.randrange(1001), rng.randrange(1001)) for _ in range(stops + 1)]
+    distances = [[round(math.dist(one, other)) for other in points] for one in points]
+    driver = {"id": "truck", "count": stops, "start": "0", "available_from": "2030-01-07T00:00:00Z", "max_trips": 1}
+    loads = [
+        {"id": str(number), "shared": True, "size": {"weight": rng.randint(1, 35)}}
+        | {"pickup": {"location": "0"}, "delivery": {"location": str(number)}}
+        for number in range(1, stops + 1)
+    ]
+    return Problem.parse(
+        {
+            "locations": [{"id": str(number)} for number in range(stops + 1)],
+            "travel": {"distances": distances, "minutes": distances},
+            "drivers": [driver | {"capacity": {"weight": _CAPACITY}, "costs": {"per_distance": 1}}],
+            "loads": loads,
+        }
+    )
 
 
 def deliveries(stops: int, seed: int) -> Problem:

@@ -20,9 +20,10 @@ from tests.scenes import at
 from tests.sharing.problems import item, part_of, truck
 
 # What tours know of by themselves, and what they learn from the evaluator.
-KNOWN = ["", "windows", "depots windows", "collections windows", "trips releases windows", "fleet", "open limits"]
+KNOWN = ["", "avoids fleet", "windows", "depots windows", "collections windows", "trips releases windows", "fleet"]
 KNOWN += ["hourly windows", "prizes", "batches", "terms", "short", "collections trips releases", "handling windows"]
-LEARNED = ["goods", "breaks windows", "lunch", "late windows"]
+KNOWN += ["open limits"]
+LEARNED = ["goods", "breaks windows", "lunch", "late windows", "transit", "time_off windows", "deadhead trips"]
 
 
 def day(features, seed=0, drops=30):
@@ -45,6 +46,7 @@ def day(features, seed=0, drops=30):
         load |= {"quantity": rng.randint(1, 2)} if has("batches") else {}
         load |= {"goods": rng.choice(["food", "soap", *["dry"] * 5])} if has("goods") else {}
         load |= {"priority": number % 2} if has("short") else {}
+        load |= {"max_transit_min": 80} if has("transit") else {}
         if has("terms"):
             load |= [{"excluded_drivers": ["T0"]}, {"preferred_drivers": ["T0"], "other_driver_cost": 9}][number % 2]
         loads.append(load)
@@ -54,11 +56,14 @@ def day(features, seed=0, drops=30):
     fleet |= {"max_loads": 5, "max_distance": 110, "max_duration_min": 150} if has("limits") else {}
     fleet |= {"hours": {"rules": "meal"}, "max_duration_min": 200} if has("breaks") else {}
     fleet |= {"costs": {"per_distance": {"empty": 0.5, "loaded": 1}, "per_hour": 20}} if has("hourly") else {}
+    fleet |= {"time_off": [{"from": at(6), "to": at(7)}]} if has("time_off") else {}
+    fleet |= {"max_deadhead": 20} if has("deadhead") else {}
     drivers = [truck(f"T{depot}", 15, start=depot, **fleet) for depot in depots]
     if has("fleet") or has("terms"):
         drivers.append(drivers[0] | {"id": "large", "capacity": {"pallets": 30}, "count": drops // 5})
         drivers[-1]["costs"] = {"fixed": 40, "per_distance": 1.2, "per_stop": 2}
-    locations = [{"id": str(number)} for number in range(drops + 2)]
+    drivers[0] |= {"avoids": ["US/NY"]} if has("avoids") else {}
+    locations = [{"id": str(number), "area": "US/NY" if number % 3 == 2 else "US/NJ"} for number in range(drops + 2)]
     locations[0] |= {"handling_min": {"pallets": 2}} if has("handling") else {}
     meal = {"id": "meal", "timed_breaks": [[{"earliest_min": 60, "latest_min": 120, "minutes": 45}]]}
     document = {"locations": locations, "travel": {"distances": miles, "minutes": miles}, "work_rules": [meal]}
