@@ -63,14 +63,19 @@ class SharedSearch:
 
     def begin(self, budget: Budget) -> None:
         """Give the part a first plan, the same every time."""
-        part = self._part
-        rng = np.random.default_rng(0)
-        offer(part, first_plan(part.net, part.scope, part.plan, budget, rng), "first plan")
-        # Cheapest insertion sends its first trucks all over the map, which a few steps downhill mend.
-        annealer = Annealer(part.net, part.scope, part.plan, rng)
-        annealer.state["finest"] = WHOLE
-        annealer.anneal(budget, 0.0, 0.0, min(_DESCENT * self._scale().jobs, _LONGEST_DESCENT))
-        offer(part, annealer.best, "first plan")
+        part, rng, is_rough = self._part, np.random.default_rng(0), True
+        if not budget.over() and (land := territory_of(part.net, part.scope)) and not _has_discounts(part):
+            self._recombining &= len(land.drops) <= _MOST_DROPS_RECOMBINED
+            self._multidrop = MultidropCooler(part, land, self._rng, harvest=self._recombining)
+            offer(part, self._multidrop.first_plan(self._scale(), budget), "first plan")
+            is_rough = len(part.plan.rows) < len(land.drops)
+        if is_rough:
+            offer(part, first_plan(part.net, part.scope, part.plan, budget, rng), "first plan")
+            # Cheapest insertion sends its first trucks all over the map, which a few steps downhill mend.
+            annealer = Annealer(part.net, part.scope, part.plan, rng)
+            annealer.state["finest"] = WHOLE
+            annealer.anneal(budget, 0.0, 0.0, min(_DESCENT * self._scale().jobs, _LONGEST_DESCENT))
+            offer(part, annealer.best, "first plan")
         self._recombiner.add()
 
     def run(self, budget: Budget) -> None:
@@ -121,10 +126,6 @@ class SharedSearch:
     def _open(self, budget: Budget) -> None:
         """Seed the pool, make one short cooling, do with fewer trucks where that pays, and prove what can be."""
         self._seed_with_clusters(budget.portion(0.02))
-        part = self._part
-        if not budget.over() and (land := territory_of(part.net, part.scope)) and not _has_discounts(part):
-            self._recombining &= len(land.drops) <= _MOST_DROPS_RECOMBINED
-            self._multidrop = MultidropCooler(part, land, self._rng, harvest=self._recombining)
         self._glance(self._multidrop or self._cooler, _GLANCE_HEAT, budget)
         if (scale := self._scale()).fixed_dominates:
             self._squeeze(scale, budget.portion(0.3))

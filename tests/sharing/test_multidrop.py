@@ -101,6 +101,11 @@ def test_its_routes_are_legal_and_about_as_good_as_the_general_search_finds(feat
         assert (part.score.missed, part.score.cost) <= (other.score.missed, 1.03 * other.score.cost)
 
 
+def test_the_first_plan_is_the_same_every_time_and_whole():
+    one, other = (begun(day("trips windows depots", drops=40)) for _ in range(2))
+    assert (one.plan.keys.tolist(), one.score.uncovered) == (other.plan.keys.tolist(), 0)
+
+
 def test_a_window_on_the_pickups_that_does_not_bind_changes_nothing():
     plain = day("", drops=60)
     document = plain.model_dump(mode="json", by_alias=True, exclude_unset=True)

@@ -20,6 +20,7 @@ from haulplan.sharing.orders import offer
 _ROUND_SECONDS = 0.15  # between reports, and before regions are drawn anew
 _TOURS_IN_A_REGION, _DROPS_IN_A_REGION = 5, 150  # at the least
 _FIRST_PACE = 50_000  # steps in a second, until one is measured
+_FIRST_STEPS = 4  # for each drop
 _AFRESH = 0.3  # a cooling that is tempered by less is long enough to forget the plan that it starts from
 _MOST_REFUSED, _FEW_REFUSED = 0.5, 200  # a share of the steps put to the evaluator, and a number
 
@@ -43,6 +44,15 @@ class MultidropCooler:
     @property
     def is_checked(self) -> bool:
         return bool(self._settings["checked"])
+
+    def first_plan(self, scale: Scale, budget: Budget) -> Columns:
+        """A few steps downhill with no faults allowed, the same every time. It may leave out loads that fit."""
+        steps = _FIRST_STEPS * len(self.land.drops)
+        layout, settings = self._set_up(scale.unit, steps), self._settings.copy()
+        settings["prices"] = settings["lowest_prices"] = settings["highest_prices"]
+        chain = Chain(self._part.net, self.land, layout, settings, np.random.default_rng(0))
+        chain.cool((1e-9, 1e-9), steps, budget, harvest=False)
+        return chain.routes(BEST)
 
     def run(self, scale: Scale, budget: Budget, steps: int = NEVER) -> list[Columns]:
         """Cool in so many steps or all of the budget. Returns the routes met in good plans."""

@@ -1,7 +1,7 @@
 """The numbers that steer the multi-drop search.
 
 They were chosen on published instances of 200 to 1,000 stops: capacitated, with windows, with several depots, with
-mixed fleets, with prizes and with several trips. The quality changes little within a factor of two of any of them.
+mixed fleets, with prizes and with several trips.
 """
 
 from dataclasses import dataclass
@@ -10,10 +10,10 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Tuning:
     hot: float = 1.0  # of what a drop typically costs
-    cold: float = 0.02
-    ruin: float = 10  # drops removed in a step, on average
-    longest_string: float = 10
-    keeping: float = 0.8  # the chance that a string which leaves drops in its middle leaves one more
+    cold: float = 0.012
+    ruin: float = 13  # drops removed in a step, on average
+    longest_string: float = 20
+    keeping: float = 0.9  # the chance that a string which leaves drops in its middle leaves one more
     # Shares of the steps.
     crossing: float = 0.1  # two tours trade their tails
     trading: float = 0.1  # two tours trade their trucks
