@@ -52,7 +52,7 @@ class MixedSearch(TruckloadSearch):
             super().run(budget)
         part.pool = Columns.joined([part.pool, part.plan])
 
-    def _prove(self, root: Relaxation, budget: Budget) -> None:
+    def prove(self, root: Relaxation, budget: Budget) -> None:
         """A small part is searched in full, since branching tightens its bound."""
         assert self._unshared is not None
         part = self._unshared.part(self._part)
@@ -65,5 +65,5 @@ class MixedSearch(TruckloadSearch):
             prices, pool = starting_point(part)
             root = replace(root, scope=part.scope, pricer=Pricer(part.net, part.scope), pool=pool)
             tighten(part, replace(root, duals=Duals.at(prices), weights=np.zeros(0)), budget.portion(0.8))
-        if part.bound is not None:
-            self._part.prove(self._unshared.lift(part.bound), "proving")
+        for bound in filter(None, (part.priced_bound, part.bound)):
+            self._part.prove(self._unshared.lift(bound), "proving")
