@@ -8,19 +8,22 @@ from haulplan.generation.parts import Part, split
 from haulplan.generation.prices import typical_price
 from haulplan.master.bounds import Bound, lagrangian
 from haulplan.master.pool import best_by_driver
+from haulplan.master.scope import Scope
 from haulplan.master.score import Score
 from haulplan.native.budget import Budget
 from haulplan.native.jit import Array
+from haulplan.network.records import Network
 from haulplan.replanning.searches import Found, Run
 from haulplan.routes.relaxed import can_prove
 from haulplan.search.engine import Engine
 from haulplan.search.proof import ExactPricer, quick_bound
 from haulplan.search.truckloads import TruckloadSearch
+from haulplan.sharing.unshared import unshared
 from haulplan.warm.certificate import Certificate
 from haulplan.warm.floors import crude_floors
 
 SMALL = 260  # rows, which branching can prove
-_NEGLIGIBLE = 0.0005  # of a bound
+_NEGLIGIBLE = 0.0005  # of all prices together
 _FEW_SHARED = 0.05  # of the loads
 _MOST_REPRICED = 400  # drivers; more wait for a proof of the whole
 
@@ -73,19 +76,33 @@ def priced_again(run: Run, found: Found, budget: Budget) -> Found:
         return proven_afresh(run, found, budget)
     if bound is None or bound.prices is None or bound.floors is None:
         return with_bounds(run, found, quick_bound(net, run.scope, found.plan, found.pool, found.prices, budget))
-    scope, prices = run.scope.only(unpriced, run.scope.supply > 0), np.nan_to_num(bound.prices)
-    part = Part.of(net, scope)
-    if not 0 < len(scope.drivers) <= _MOST_REPRICED or part.shares_trucks or not can_prove(net, scope.drivers):
+    if not 0 < unpriced.sum() <= _MOST_REPRICED:
         return found
-    exact = ExactPricer(net, scope, typical_price(part, prices), budget.left() / 8)
-    to_beat, crude, floors = best_by_driver(found.pool, scope, prices), crude_floors(net, scope, prices), bound.floors
+    scope, prices = run.scope.only(unpriced, run.scope.supply > 0), np.nan_to_num(bound.prices)
+    known = best_by_driver(found.pool, scope, prices)
+    if not Part.of(net, scope).shares_trucks:
+        floors = _floors(net, scope, prices, known, budget)
+    elif is_of_truckloads(run) and (relaxed := unshared(net, scope)):
+        prices = relaxed.real_prices(prices)
+        floors = relaxed.real_floors(_floors(relaxed.net, relaxed.scope, prices, known, budget))
+    else:
+        return found
+    return with_bounds(run, found, _bound_at(run, prices, np.where(unpriced, floors, bound.floors)))
+
+
+def _floors(net: Network, scope: Scope, prices: Array, to_beat: Array, budget: Budget) -> Array:
+    """By driver; no number where pricing cannot give one, or has no time to."""
+    floors = np.full(len(to_beat), np.nan)
+    if not can_prove(net, scope.drivers):
+        return floors
+    exact = ExactPricer(net, scope, typical_price(Part.of(net, scope), prices), budget.left() / 8)
+    crude, negligible = crude_floors(net, scope, prices), _NEGLIGIBLE * abs(prices @ scope.supply)
     while True:
         began, priced = budget.elapsed(), exact.price(scope, prices, to_beat, budget, columns=1)
-        # A driver that there was no time for comes back with less than its crude floor.
-        floors = np.where(unpriced & (priced.floor >= crude), np.fmax(floors, priced.floor), floors)
+        floors = np.where(priced.floor >= crude, np.fmax(floors, priced.floor), floors)
         to_beat, has_time = priced.best, budget.left() > 4 * (budget.elapsed() - began)
-        if exact.loss < _NEGLIGIBLE * abs(bound.value) or not has_time or not exact.try_harder():
-            return with_bounds(run, found, _bound_at(run, prices, floors))
+        if exact.loss <= negligible or not has_time or not exact.try_harder():
+            return floors
 
 
 def proven_afresh(run: Run, found: Found, budget: Budget) -> Found:

@@ -128,7 +128,17 @@ class Unshared:
 
     def lift(self, bound: Bound) -> Bound:
         """The real problem's bound, from one on this. What is left out has a price of nothing."""
-        return Bound.total([bound, Bound.at_prices(0.0, self.left_out, np.zeros(len(self.scope.supply)))])
+        whole = Bound.total([bound, Bound.at_prices(0.0, self.left_out, np.zeros(len(self.scope.supply)))])
+        if bound.prices is None or bound.floors is None:
+            return whole
+        return replace(whole, prices=self.real_prices(bound.prices), floors=self.real_floors(bound.floors))
+
+    def real_prices(self, prices: Array) -> Array:
+        return np.where(self.left_out.supply > 0, 0.0, prices)
+
+    def real_floors(self, floors: Array) -> Array:
+        """A real route of nothing but what is left out is no route here."""
+        return np.where(self.scope.fewest > 0, floors, np.minimum(floors, 0))
 
 
 def unshared(net: Network, scope: Scope) -> Unshared | None:

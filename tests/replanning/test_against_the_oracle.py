@@ -115,6 +115,7 @@ def test_every_plan_after_an_event_is_legal_and_no_plan_undercuts_its_bound(as_a
     if as_a_large_fleet:
         monkeypatch.setattr(planning, "_TINY", 0)
         monkeypatch.setattr(proving, "SMALL", 0)
+        monkeypatch.setattr(proving, "_FEW_SHARED", 1)
     bounds = 0
     for seed in range(1000, 1000 + (SEEDS or 20)):
         try:

@@ -24,10 +24,12 @@ def after_an_event(rng, given, tenders, step):
     return given.model_copy(update={"loads": loads, "drivers": drivers})
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_a_carried_bound_is_never_above_the_best_plan_and_is_made_good(seed, monkeypatch):
+@pytest.mark.parametrize(("seed", "shared"), [(0, 0), (1, 2)])
+def test_a_carried_bound_is_never_above_the_best_plan_and_is_made_good(seed, shared, monkeypatch):
     monkeypatch.setattr(proving, "SMALL", 0)  # as in a fleet that is too large to prove anew
+    monkeypatch.setattr(proving, "_FEW_SHARED", 0.1)
     rng, whole, planner = random.Random(seed), generate("truckload", loads=44, seed=seed), Planner()
+    whole.loads[:shared] = [each.model_copy(update={"shared": True}) for each in whole.loads[:shared]]
     warm_up(whole)
     tenders, given = whole.loads[40:], whole.model_copy(update={"loads": whole.loads[:40]})
     planner.optimize(given, time_limit=0)
