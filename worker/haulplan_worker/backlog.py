@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import text
 
 from haulplan_app.plumbing.fleet_settings import Operation
+from haulplan_app.plumbing.queue import wake
 from haulplan_app.plumbing.storage.database import transaction
 from haulplan_worker.leases import DUE
 
@@ -37,6 +38,12 @@ def backlog_of(fleet_id: int) -> Backlog | None:
     settings = Operation.model_validate(found.settings)
     overdue = float(found.waited) - settings.longest_delay_s
     return Backlog(min(settings.debounce_s - float(found.lull), -overdue), found.revision, max(0, overdue))
+
+
+def wake_if_behind(fleet_id: int) -> None:
+    """For whoever has held the lease: a write's own wake-up call may have found it taken."""
+    if backlog_of(fleet_id) is not None:
+        wake(fleet_id)
 
 
 def debounce(fleet_id: int) -> bool:

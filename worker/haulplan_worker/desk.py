@@ -53,6 +53,7 @@ class Desk:
         self.stale_at: datetime | None = None  # as last read or written. Another value asks for a further plan
         self.is_saved = True
         self.proof_serial = 0  # of the last certificate that the planner was offered
+        self.answering = threading.Lock()  # held by the one thread that answers writes, or waits to
         self.following = threading.Lock()  # held by the thread that follows the last answer up
         self.follower: object = None  # the latest to want that lock
         self.put_off_since: float | None = None  # when a follow-up first gave way, if none has finished since
@@ -83,7 +84,8 @@ class Desk:
         self, plan_id: int, solved: Solved, sketches: dict[str, Sketch], routes: dict[str, list[Route]]
     ) -> None:
         self.plan_id, self.sketches, self.routes, self.is_warm = plan_id, sketches, routes, True
-        self.solved, self.is_saved = solved, False
+        is_repeated = self.solved is not None and self.solved.plan.summary is solved.plan.summary
+        self.solved, self.is_saved = solved, self.is_saved and is_repeated
 
     def save(self, lease: Lease) -> None:
         """Store the warm state. It follows the plan rather than sharing its transaction, so it never delays one."""

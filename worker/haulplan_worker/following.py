@@ -9,7 +9,7 @@ import time
 from haulplan.native.threads import one_thread
 from haulplan.replanning.follow_up import FollowUp
 from haulplan_worker import proving
-from haulplan_worker.backlog import backlog_of
+from haulplan_worker.backlog import backlog_of, wake_if_behind
 from haulplan_worker.desk import Desk
 from haulplan_worker.leases import PASSING, leased, shutting_down
 from haulplan_worker.publishing import publish
@@ -69,7 +69,9 @@ def _follow(desk: Desk) -> bool:
     if should_stop():
         return False
     with desk.lock:
-        return desk.planner is planner and _adopt(desk, job, seconds)
+        is_done = desk.planner is planner and _adopt(desk, job, seconds)
+    wake_if_behind(desk.fleet_id)
+    return is_done
 
 
 def _adopt(desk: Desk, job: FollowUp, seconds: float) -> bool:

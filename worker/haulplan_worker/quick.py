@@ -12,10 +12,9 @@ from haulplan.replanning.planner import Planner
 from haulplan_app.planning.snapshot import building as snapshots
 from haulplan_app.planning.snapshot.building import Snapshot
 from haulplan_app.plumbing.observability.logs import context
-from haulplan_app.plumbing.queue import wake
 from haulplan_app.plumbing.storage.database import transaction
 from haulplan_worker import proving
-from haulplan_worker.backlog import Backlog, backlog_of, debounce
+from haulplan_worker.backlog import Backlog, backlog_of, debounce, wake_if_behind
 from haulplan_worker.desk import Desk, desks, new_planner
 from haulplan_worker.following import follow_up
 from haulplan_worker.leases import PASSING, Lease, leased, shutting_down, tolerating
@@ -36,22 +35,21 @@ _TOUCHED = text("""
 def plan_fleet(fleet_id: int) -> None:
     """Any number of these may be sent, at any time: all but one find the lease taken, or nothing to do."""
     with context(fleet_id=fleet_id, job_id=uuid4().hex), tolerating():
-        if not answer(fleet_id):
-            return
-        follow_up(desks[fleet_id])
-        if backlog_of(fleet_id) is not None:  # its own wake-up call came while the lease was held
-            wake(fleet_id)
+        if answer(fleet_id):
+            wake_if_behind(fleet_id)
+            follow_up(desks[fleet_id])
 
 
 def answer(fleet_id: int) -> bool:
     """Give the writes their first answer. False if none is due, or another is at it."""
     desk = desks[fleet_id]
-    if shutting_down.is_set() or not desk.lock.acquire(blocking=False):
+    if shutting_down.is_set() or not desk.answering.acquire(blocking=False):
         return False
     try:
-        return debounce(fleet_id) and _take_turn(desk)
+        with desk.lock:
+            return debounce(fleet_id) and _take_turn(desk)
     finally:
-        desk.lock.release()
+        desk.answering.release()
 
 
 def _take_turn(desk: Desk) -> bool:
