@@ -131,6 +131,8 @@ def relax(net: Network, *, keep_exact: bool = True, roughly: bool = False) -> Ne
     drivers["work_past_limits"], drivers["obeys_holds"] = True, False
     _keep_the_shift(net, drivers, _may_keep_the_shift(net) & (keep_exact and not roughly))
     _allow_as_much(real, drivers)
+    # An open route is ended before its next time off, though the last briefing could also follow that.
+    drivers["debriefing"][(real["home"] == NONE) & (real["end_off"] > real["first_off"])] = 0
     if roughly:
         _drop(drivers, drivers["index"] >= 0, "max_cycle", "cycle_left", "pace")
         _drop(drivers, drivers["until"] < NEVER, "max_distance")
