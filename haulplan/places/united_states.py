@@ -17,6 +17,8 @@ from haulplan.places.states import STATES, state_code
 
 # One town's ZIP codes lie within this distance of each other. A name spread wider is shared by several places.
 _TOWN_MILES = 40
+# A postal name beats an accepted other name, which beats a local one.
+_STANDINGS = range(3)
 _COUNTRY = re.compile(r"[\s,]+(usa?|u\.s\.(a\.)?|united states( of america)?)$", re.IGNORECASE)
 _COUNTY = re.compile(r"(?<=,[A-Z]{2})/[A-Za-z ]{0,3}$")  # TMW writes "JOLIET,IL/Wil"
 _ZIP = re.compile(r"(?:^|[\s,(])(\d{3,5})(?:[- ]\d{4})?\)?$|(?:^|[\s,])(\d{4,5})\d{4}$", re.ASCII)
@@ -128,24 +130,26 @@ def _nearby_codes(zip_code: str) -> str:
 
 
 @cache
-def _towns(state: str) -> dict[str, tuple[str, list[_Code]]]:
-    """A state's towns, each with its name and ZIP codes.
-
-    A postal name beats an accepted other name, which beats a local one. Codes with streets beat those of post boxes
-    and firms, which can lie far from the town.
-    """
+def _codes_in(state: str) -> list[_Code]:
     import zipcodes
 
-    codes = _located(zipcodes.filter_by(state=state))
+    return _located(zipcodes.filter_by(state=state))
+
+
+@cache
+def _towns(state: str, standing: int) -> dict[str, tuple[str, list[_Code]]]:
+    """A state's towns of one of _STANDINGS, each with its name and ZIP codes.
+
+    Codes with streets beat those of post boxes and firms, which can lie far from the town.
+    """
     towns: dict[str, tuple[str, list[_Code]]] = {}
-    for standing in range(3):
-        for has_streets in (False, True):
-            found: dict[str, tuple[str, list[_Code]]] = {}
-            for code in codes:
-                if code.has_streets == has_streets:
-                    for name in (code.local_names, code.other_names, [code.city])[standing]:
-                        found.setdefault(name_key(name), (name, []))[1].append(code)
-            towns.update(found)
+    for has_streets in (False, True):
+        found: dict[str, tuple[str, list[_Code]]] = {}
+        for code in _codes_in(state):
+            if code.has_streets == has_streets:
+                for name in ([code.city], code.other_names, code.local_names)[standing]:
+                    found.setdefault(name_key(name), (name, []))[1].append(code)
+        towns.update(found)
     return towns
 
 
@@ -164,21 +168,29 @@ def _area(first_three: str) -> Place:
 
 def _named(city: str, state: str) -> tuple[str, str, list[_Code]] | None:
     """What comes before the town that the text ends in, the town's name, and its ZIP codes."""
-    towns = _towns(state)
-    return next(((before, *towns[key]) for before, name in endings(city) if (key := name_key(name)) in towns), None)
+    for before, name in endings(city):
+        for standing in _STANDINGS:
+            if town := _towns(state, standing).get(name_key(name)):
+                return before, *town
+    return None
+
+
+@cache
+def _all_towns(state: str) -> dict[str, str]:
+    return {key: name for standing in reversed(_STANDINGS) for key, (name, _) in _towns(state, standing).items()}
 
 
 def _town(city: str, state: str) -> Place:
-    towns, town, name = _towns(state), _named(city, state), re.split(r",| - |\(|:", city)[-1]
+    town, name = _named(city, state), re.split(r",| - |\(|:", city)[-1]
     if town is None and ";" in city:
         raise PlaceError('names several places. Give each stop a column, or write a lane: "A -> B -> C"')
     if town is None:
         # Comparing with every town would take minutes for a large sheet of bad names.
-        typed = name_key(name)
+        typed, towns = name_key(name), _all_towns(state)
         alike = [
             key for key in towns if abs(len(key) - len(typed)) < 3 and (key[:1] == typed[:1] or key[-3:] == typed[-3:])
         ]
-        close = [f"{towns[key][0]}, {state}" for key in difflib.get_close_matches(typed, alike, n=3, cutoff=0.75)]
+        close = [f"{towns[key]}, {state}" for key in difflib.get_close_matches(typed, alike, n=3, cutoff=0.75)]
         raise PlaceError(f"is not a known place in {STATES[state]}{suggest(close or _namesakes(name))}")
     before, name, codes = town
     centre = _centre(codes)

@@ -102,7 +102,8 @@ def _plain_digits(digits: str, decimal: Decimal | None) -> str:
     if digits.isdecimal():
         return digits
     if not _EITHER.fullmatch(digits):
-        decimal = next((mark for mark in ("point", "comma") if _WRITTEN[mark].fullmatch(digits)), None)
+        is_point = _WRITTEN["point"].fullmatch(digits)
+        decimal = "point" if is_point else "comma" if _WRITTEN["comma"].fullmatch(digits) else None
         if decimal is None:
             raise BadValue("is not a number")
     elif decimal is None:

@@ -67,7 +67,7 @@ def read_percent(row: Row, field: str) -> float | None:
 def read_revenue(row: Row) -> float | None:
     sheet = row.sheet
     has_rate = row.cell("rate") is not None or row.cell("rate_per_distance") is not None
-    total = _rated(row, "revenue", is_total=has_rate)
+    total = _rated(row, "revenue", is_total=has_rate) if sheet.has("revenue") else None
     if total is not None and (total or not has_rate):
         return total
     rate = _rated(row, "rate")
@@ -77,8 +77,8 @@ def read_revenue(row: Row) -> float | None:
         else:
             rate = each * distance
             _show(row, "rate_per_distance", "a rate by distance", rate)
-    if rate is None:
-        return total
+    if rate is None or not sheet.has("fuel_surcharge", "accessorials"):
+        return total if rate is None else round(rate, 6)
     extras = {"fuel_surcharge": _surcharge(row, rate), "accessorials": row.number_in("accessorials")}
     pay = round(rate + sum(filter(None, extras.values())), 6)
     if pay != rate and sheet.is_first("extras"):

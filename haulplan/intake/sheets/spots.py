@@ -33,7 +33,7 @@ def look_up(text: str, country: str | None, *, is_sure: bool = False) -> Place |
     try:
         if country and is_sure and not (country == "US" and not names_its_country(text) and guess_place(text, "US")):
             return find_in_country(text, country)
-        if not names_its_country(text) and (likely := guess_place(text, country)):
+        if not (text.isdecimal() or names_its_country(text)) and (likely := guess_place(text, country)):
             return likely
         # A Canadian sheet's five digits are a ZIP code across the border.
         return find_place(text, "US" if country == "CA" and text[:5].isdecimal() else country)

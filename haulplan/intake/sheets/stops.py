@@ -22,7 +22,7 @@ _PICKUP = re.compile(r"p|load|ship|collect|orig", re.IGNORECASE)
 ROUND_SERVICE_MIN = 10
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Stop:
     row: Row
     role: str
@@ -40,6 +40,7 @@ class StopReader:
     def __init__(self, book: PlaceBook, old: Mapping[str, Any] | None) -> None:
         self._book, self._old = book, old or {}
         self.stops: list[Stop] = []
+        self._last_window: Window | None = None
 
     def read(self, row: Row, role: str, lane_end: str | None = None, *, is_drop: bool | None = None) -> None:
         prefix, old = role + ".", self._old.get(role)
@@ -49,9 +50,10 @@ class StopReader:
             location = self._book.locate(row, prefix, lane_end)
         # With no place there is no zone. Any will do to find the times' own mistakes.
         zone = self._book.zone(row, prefix, location) if location else "UTC"
-        previous = next((stop.window for stop in reversed(self.stops) if stop.window), None)
+        window = read_window(row, prefix, zone, self._last_window)
+        self._last_window = window or self._last_window
         is_drop = bool(self.stops) and not role.startswith("pickup") if is_drop is None else is_drop
-        self.stops.append(Stop(row, role, location, read_window(row, prefix, zone, previous), is_drop, old))
+        self.stops.append(Stop(row, role, location, window, is_drop, old))
 
     def read_round(self, row: Row, depot: str | None, hours: Window | None) -> None:
         """A row of a list of stops: from the depot, or for a collection to it, within the depot's `hours`."""
@@ -61,6 +63,7 @@ class StopReader:
         zone = self._book.zone(row, "pickup.", depot) if depot else "UTC"
         window = hours if is_collection else read_window(row, "pickup.", zone, None) or hours
         self.stops.append(Stop(row, "pickup", depot, window, is_collection, is_depot=True))
+        self._last_window = window
         if not is_collection:
             self.read(row, "delivery")
 
