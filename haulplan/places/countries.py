@@ -3,8 +3,8 @@
 from functools import cache
 from importlib.resources import files
 
+from haulplan.model.local_time import zone_at
 from haulplan.places.names import name_key
-from haulplan.places.zones import zone_at
 
 # The English name, then others. Single letters are the vehicle signs that go before a postcode, as in "D-10115".
 _NAMES = {

@@ -120,8 +120,8 @@ def guess_place(text: str, country: str | None) -> Place | None:
     if words != text.strip(" ,"):
         for other in dict.fromkeys(town.country for town in towns if town.country != "US"):
             with suppress(PlaceError):
-                if not (place := abroad.find_in(other, text)).remark:
-                    return replace(place, remark=f'"{text}" names no country, and is read as {place.name}')
+                if not (coded := abroad.find_in(other, text)).remark:
+                    return replace(coded, remark=f'"{text}" names no country, and is read as {coded.name}')
         return None
     nearby = [town for town in towns if country is None or (town.country in AMERICAS) == (country in AMERICAS)]
     town = abroad.dominant([town for town in nearby if town.country == country] or nearby, _GUESS_DOMINANCE)

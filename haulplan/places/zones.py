@@ -1,7 +1,4 @@
-"""Time zones: from coordinates, from names, and what a wall-clock time means in one.
-
-Boundaries come from `tzfpy`, which packs timezone-boundary-builder's (ODbL, from OpenStreetMap).
-"""
+"""Time zones by their names, and what a wall-clock time means in one."""
 
 import re
 from datetime import UTC, datetime, timezone
@@ -24,14 +21,6 @@ _REGIONS = {
     "UTC": "z utc gmt",
 }
 SHORT_ZONE_NAMES = {short: name for name, shorts in _REGIONS.items() for short in shorts.split()}
-
-
-@lru_cache(maxsize=100_000)
-def zone_at(lat: float, lon: float) -> str:
-    """The IANA name of the time zone at a point."""
-    import tzfpy
-
-    return str(tzfpy.get_tz(lon, lat)) or "UTC"
 
 
 @cache
