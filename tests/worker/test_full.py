@@ -49,6 +49,25 @@ def test_events_are_planned_during_a_job_and_its_plan_takes_them_in(scene, monke
     assert pickups(plan) == {"D1": ["L1", "L2", "L3"]}
 
 
+@pytest.mark.parametrize(("priority", "kind"), [(1, "quick"), (0, "full")])
+def test_a_cheaper_plan_that_covers_a_lower_priority_does_not_replace_the_published_one(
+    scene, monkeypatch, priority, kind
+):
+    rivals = [load("L1", "AB", (0, 0)), load("L2", "AC", (0, 0), priority=priority)]
+    scene.send(loads=rivals)
+    scene.plan()
+    optimize = Planner.optimize
+
+    def blind_to_priority(planner, problem, **options):
+        alike = [each.model_copy(update={"priority": 0}) for each in problem.loads]
+        return optimize(planner, problem.model_copy(update={"loads": alike}), **options)
+
+    monkeypatch.setattr(Planner, "optimize", blind_to_priority)
+    job, plan = run(scene), scene.get("plans/latest")
+    assert (job["status"], job["plan_id"], plan["kind"]) == ("succeeded", plan["id"], kind)
+    assert pickups(plan) == {"D1": ["L2" if priority else "L1"]}
+
+
 def test_a_crash_fails_the_job_and_keeps_the_plan(scene, monkeypatch):
     plan = scene.plan()
     monkeypatch.setattr(Planner, "optimize", lambda *_, **__: 1 / 0)

@@ -153,10 +153,11 @@ class _Job:
         with transaction() as session:
             planning = session.get_one(Planning, self.fleet_id)
             published = session.get(PlanRow, (self.fleet_id, planning.plan_id))
-        overtaken = planning.stale_at is not None and planning.stale_at <= datetime.now(UTC)
-        if published is None or published.revision != snapshot.revision or overtaken:
-            return False
-        return is_better(Plan(summary=published.summary, routes=[], **store.rest(published)), plan, snapshot.problem)
+            overtaken = planning.stale_at is not None and planning.stale_at <= datetime.now(UTC)
+            if published is None or published.revision != snapshot.revision or overtaken:
+                return False
+            outcome = Plan(summary=published.summary, routes=[], unassigned=store.rest(published)["unassigned"])
+        return is_better(outcome, plan, snapshot.problem)
 
     def _should_stop(self) -> bool:
         return self.stopped or self.lost or shutting_down.is_set()
