@@ -2,6 +2,7 @@
 import { useState } from "preact/hooks";
 import { call } from "../api/client";
 import { type Schema, schemaOf } from "../api/schema";
+import { settingsVersion } from "../state/live";
 import { Awaited, Spinner } from "../ui/controls";
 import { Problem } from "../ui/Dialog";
 import { useAnswer, useTask, written } from "../ui/requests";
@@ -68,6 +69,15 @@ function Form({ schema, stored }: { schema: Schema; stored: Group }) {
 }
 
 export function Settings({ group }: { group: GroupName }) {
-  const asked = useAnswer(() => Promise.all([schemaOf("FleetSettings"), call<Group>("settings")]), group);
-  return <Awaited {...asked}>{([schema, stored]) => <Form schema={groupOf(schema, group)} stored={stored} />}</Awaited>;
+  const ask = () => Promise.all([schemaOf("FleetSettings"), call<Group>("settings")]);
+  return (
+    <Awaited {...useAnswer(ask, group, settingsVersion.value)}>
+      {([all, stored]) => {
+        // The form starts afresh when one of its own settings is changed elsewhere, or undone.
+        const schema = groupOf(all, group);
+        const own = Object.keys(schema.properties ?? {}).map((name) => stored[name]);
+        return <Form key={JSON.stringify(own)} schema={schema} stored={stored} />;
+      }}
+    </Awaited>
+  );
 }

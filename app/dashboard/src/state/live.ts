@@ -14,6 +14,10 @@ import { attention, board, clock, standings, status } from "./fleet";
 /** Since when, by the browser's clock, the page has been out of touch, and why. */
 export const lost = signal<{ since: number; cause: string } | null>(null);
 
+/** The settings can hold whole matrices, so they are not read again at every write. */
+export const settingsVersion = signal(0);
+const MAY_CHANGE_SETTINGS = ["settings.updated", "action.undone", "reset"];
+
 /** The server speaks at least every 10 seconds. */
 const SILENCE_MS = 25_000;
 const ATTENTION_EVERY_MS = 30_000;
@@ -96,6 +100,7 @@ export function refresh(): Promise<void> {
 /** A recovery only takes an alert away, which is easily missed, so it is also said. */
 function onEvent({ event, data }: EventSourceMessage): void {
   void refresh();
+  if (MAY_CHANGE_SETTINGS.includes(event ?? "")) settingsVersion.value += 1;
   if (event === "load.recovered") toast(`${describeEvent(JSON.parse(data) as FleetEvent, String)}.`);
 }
 
