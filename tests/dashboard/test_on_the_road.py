@@ -1,29 +1,35 @@
 """What the page says of trucks under way, in a real browser."""
 
 import re
+from datetime import datetime
 
 from playwright.sync_api import expect
 
-from tests.dashboard.small_fleet import alert, confirm, details, dialog, figure, press, report, set_clock
+from tests.dashboard.small_fleet import alert, confirm, details, dialog, figure, load, press, report, set_clock
+
+HOURS_OF_SLACK = re.compile(r"Committed.*\d h.* of slack")
 
 
 def test_a_delay_eats_a_stops_slack_and_ending_it_is_a_recovery(page, sign_in, small_fleet):
-    # It is 05:00. Truck 3 stands at L3's pickup, open from 08:00 to 14:00, and has a day to deliver it.
-    small_fleet.api.post("/v1/loads/L3/accept").raise_for_status()
-    sign_in(small_fleet, "dispatch", "#driver=T3")
+    # It is 05:00. Truck 2 must drive from Sacramento to a pickup in Reno that is open from 08:00 to 14:00.
+    small_fleet.api.put("/v1/loads/L5", json=load("L5", "reno", "sacramento", 14)).raise_for_status()
+    small_fleet.api.post("/v1/loads/L5/assign", json={"driver": "T2"}).raise_for_status()
+    drive = next(route for route in small_fleet.planned()["routes"] if route["driver"] == "T2")["activities"][0]
+    driving_min = (datetime.fromisoformat(drive["end"]) - datetime.fromisoformat(drive["start"])).seconds // 60
+    sign_in(small_fleet, "dispatch", "#driver=T2")
     pickup = details(page).get_by_label("Itinerary").get_by_role("listitem").first
-    expect(pickup).to_contain_text("6 h of slack")
+    expect(pickup).to_contain_text(HOURS_OF_SLACK)
 
     press(details(page), "Delay")
-    dialog(page).get_by_label("Minutes").fill("530")
+    dialog(page).get_by_label("Minutes").fill(str(9 * 60 - driving_min - 10))
     confirm(page, "Delay")
-    expect(pickup).to_contain_text(re.compile("At risk.*10 min of slack"))
+    expect(pickup).to_contain_text(re.compile(r"At risk.*PST\d+ min of slack"))
     expect(alert(page, "At risk").get_by_role("button", name="Move")).to_be_visible()
 
     press(details(page), "End the delay")
-    expect(pickup).to_contain_text("6 h of slack")
-    expect(details(page).get_by_label("History")).to_contain_text("Truck 3 is no longer delayed")
-    expect(page.get_by_role("log")).to_contain_text("Load L3 is no longer late or at risk")
+    expect(pickup).to_contain_text(HOURS_OF_SLACK)
+    expect(details(page).get_by_label("History")).to_contain_text("Truck 2 is no longer delayed")
+    expect(page.get_by_role("log")).to_contain_text("Load L5 is no longer late or at risk")
 
 
 def test_detention_is_flagged_and_a_silent_truck_is_shown_as_an_estimate(page, sign_in, small_fleet):

@@ -10,11 +10,11 @@ from tests.dashboard.small_fleet import alert, choose, confirm, details, dialog,
 DRIVERS = """Driver,Name,Current Location,Available,Equipment
 T1,Driver One,"Reno, NV",2030-01-14 05:00,van
 T2,Driver Two,"Elko, NV",2030-01-14 05:00,van
-T3,Driver Three,"Sacramento, CA",2030-01-14 05:00,reefer
+T3,Driver Three,"Sacramento, CA",2030-01-14 05:00,flatbed
 """
 LOADS = """Load,Customer,PO,Origin,Destination,Pickup From,Pickup To,Delivery From,Delivery To,Equipment,Revenue
 L1,Acme,4471,"Reno, NV","Boise, ID",2030-01-14 08:00,2030-01-14 10:00,2030-01-15 09:00,2030-01-15 15:00,van,1500
-L2,Birch,88,"Sacramento, CA","Reno, NV",2030-01-14 08:00,2030-01-14 10:00,2030-01-14 12:00,2030-01-14 15:00,reefer,700
+L2,Birch,88,"Sacramento, CA","Reno, NV",2030-01-14 08:00,2030-01-14 10:00,2030-01-14 12:00,2030-01-14 15:00,flatbed,700
 L3,Acme,4472,"Reno, NV","Elko, NV",2030-01-15 08:00,2030-01-15 10:00,2030-01-15 14:00,2030-01-15 20:00,tanker,900
 """
 
@@ -90,7 +90,7 @@ def break_down_and_be_rescued(page):
     confirm(page, "Take out of service")
     press(alert(page, "Stranded"), "Hand over")
     expect(dialog(page).get_by_role("radio", name="Driver Two")).to_be_checked()
-    expect(dialog(page).get_by_role("radio", name="Driver Three")).to_have_count(0)  # a reefer cannot take it
+    expect(dialog(page).get_by_role("radio", name="Driver Three")).to_have_count(0)  # a flatbed cannot take it
     dialog(page).get_by_label("Reason").fill("Rescue")
     confirm(page, "Hand over")
     show(page, "Loads", "L1")
