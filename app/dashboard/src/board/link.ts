@@ -9,7 +9,9 @@ import type { Activity, Board, Driver, Load, Place, Stop } from "./types";
 const NO_DETAILS = {};
 
 function placeOf({ id, name, lat, lon, timezone, local_timezone }: LocationRecord): Place {
-  return { id, name: name || id, lat: lat ?? null, lon: lon ?? null, timezone: local_timezone ?? timezone ?? null };
+  // A tender's site is named "Plant", and only its id, "Plant (Sparks, NV)", says where it is.
+  const called = !name || id.startsWith(`${name} (`) ? id : name;
+  return { id, name: called, lat: lat ?? null, lon: lon ?? null, timezone: local_timezone ?? timezone ?? null };
 }
 
 class Linker {

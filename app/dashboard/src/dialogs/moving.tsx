@@ -107,7 +107,7 @@ export function MoveDialog({ load, unit }: Held) {
 }
 
 export function HandoverDialog({ load, unit }: Held) {
-  const { locations, places } = board.value;
+  const { drivers, locations, places } = board.value;
   const [typed, setTyped] = useState({ yard: "", at: "", minutes: "30" });
   const yard = chosen(locations, typed.yard);
   const where = {
@@ -118,8 +118,9 @@ export function HandoverDialog({ load, unit }: Held) {
   const ask = () => call<Api["Rescuers"]>("rescuers", { query: { load: unit, ...where } });
   const asked = useAnswer(ask, JSON.stringify(where));
   const { taker, pick, choice } = useTaker(asked.answer);
+  const truck = drivers.get(load.record.units.find(({ name }) => name === unit)?.truck ?? "")?.truck;
   const met = asked.answer?.place;
-  const meeting = met && (places.get(met.id) ?? positionOf(met, locations));
+  const meeting = met && (places.get(met.id) ?? positionOf(met, locations, truck));
 
   // Ranking is costly, so it waits until a box is left.
   function onChange({ target }: Event): void {
@@ -161,7 +162,7 @@ export function HandoverDialog({ load, unit }: Held) {
         {(ranking) => (
           <>
             <p>
-              Ready at <b>{ranking.place.name ?? ranking.place.id}</b> from{" "}
+              Ready at <b>{typed.yard ? (ranking.place.name ?? ranking.place.id) : meeting?.name}</b> from{" "}
               {localTime(seconds(ranking.ready_at), meeting)}.
             </p>
             <Takers

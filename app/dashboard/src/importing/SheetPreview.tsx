@@ -6,7 +6,7 @@ import { type Fields, type ImportOptions, KINDS, type Sheet } from "./report";
 
 /** The time on the wall where the record says it, which is how the file gave it. */
 function asWritten(iso?: string | null): string {
-  return iso?.slice(0, 16).replace("T", " ") ?? "";
+  return iso ? iso.slice(0, 16).replace("T", " ") + (iso.endsWith("Z") ? " UTC" : "") : "";
 }
 
 function stopCells(stop?: StopRecord): string[] {

@@ -7,9 +7,12 @@ import { lost } from "../state/live";
 import { canDispatch, canManage } from "../state/session";
 import { area } from "../state/view";
 
+/** The attention list says this of each driver, with a button in place of advice for a programmer. */
+const HAS_AN_ALERT = "Left away from home";
+
 export function Banners() {
   const failure = status.value?.failure;
-  const [warning, ...otherWarnings] = board.value.plan?.warnings ?? [];
+  const [warning, ...otherWarnings] = board.value.plan?.warnings.filter((text) => !text.startsWith(HAS_AN_ALERT)) ?? [];
   const { loads, drivers } = board.value;
   const lacking = !loads.size === !drivers.size ? null : loads.size ? "driver" : "load";
   return (
