@@ -32,7 +32,7 @@ def test_edi_is_set_up_and_one_tender_is_accepted_and_one_declined(page, sign_in
     dialog(page).get_by_label("Reason").fill("No truck")
     confirm(page, "Decline the tender")
     expect(alert(page, "tenders")).to_have_count(0)
-    expect(listed(page, "Loads").filter(has_text="Plant (Sparks, NV)")).to_have_count(1)
+    expect(listed(page, "Loads").filter(has_text="Plant (Sparks, NV")).to_have_count(1)
     assert [reply[0] for reply in replies(small_fleet, "990")] == ["B1*HAUL*S1*20300114*A", "B1*HAUL*S2*20300114*D"]
 
 

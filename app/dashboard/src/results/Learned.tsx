@@ -35,7 +35,7 @@ function Lessons({ learned }: { learned: Api["LearnedTimes"] }) {
     return (
       <p class="muted">Nothing yet: plans use the stated times. They learn from reported arrivals and departures.</p>
     );
-  const slowest = sites.filter((site) => site.extra_min >= 1).slice(0, MOST_SITES);
+  const slowest = sites.filter((site) => site.extra_min >= extra_min + 1).slice(0, MOST_SITES);
   return (
     <>
       <p class="muted">
