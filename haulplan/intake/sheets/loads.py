@@ -29,6 +29,10 @@ _ROLE_ORDER = ("pickup", "stop", "delivery")
 # With a row for each stop, these are each stop's own, and the others are the whole load's.
 _OF_EACH_ROW = ("sequence", "stop_type", "weight", "pallets", "volume", "service", "reference", "notes", "timezone")
 _KIND_AND_NUMBER = re.compile(r"(?:^|[;|] ?)([^\W\d][\w ]{0,30}?) ?[:=#] ?([^;|]+)")
+_TERMS = (
+    "quantity", "other_driver_cost", "shared", "optional", "goods", "customer", "excluded_drivers", "preferred_drivers",
+    "notes", "priority", "max_transit", "outsource_cost",
+)  # fmt: skip
 _PRIORITIES = {
     2: r"urgent|critical|highest|very high|hot|rush|emergency",
     1: r"high|h|express|expedited?|priority|yes|y|true",
@@ -123,6 +127,8 @@ def _role_order(role: str) -> tuple[int, int]:
 
 
 def _status(row: Row) -> tuple[str, Meaning | None]:
+    if not row.sheet.has("status", "cancelled", "delivered"):
+        return "", None
     flagged: tuple[Meaning, ...] = ("cancelled", "delivered")
     for meaning in flagged:
         if (cell := row.cell(meaning)) is not None and (shape_of(cell) == "date" or row.flag(meaning)):
@@ -165,6 +171,23 @@ def _gather(first: Row, row: Row, field: str, position: int) -> None:
 
 def _revise(load: Revision, rows: list[Row], stops: list[Stop]) -> None:
     row, sheet = load.row, load.row.sheet
+    if sheet.has(*_TERMS):
+        _revise_terms(load, rows)
+    if sheet.has(*PAY_FIELDS):
+        load.set("revenue", read_revenue(row))
+    if sheet.has("equipment", "requires", "hazmat", "team"):
+        load.set("requires", _requirements(row, load.record.get("requires", [])))
+    revise_size(load, "size")
+    if len(rows) > 1 or sheet.has_sizes_by_stop:
+        load.set("size", load.record.get("size", {}) | _size_of_stops(row, stops, by_row=len(rows) > 1))
+    if load.is_new and sheet.has_weights and "weight" not in load.record.get("size", ()) and not row.mistakes:
+        row.note("has no weight, so it fits any truck", "loads with no weight", "warning")
+    if sheet.reference_fields:
+        load.set("references", _references(rows, load.record.get("references", {})))
+
+
+def _revise_terms(load: Revision, rows: list[Row]) -> None:
+    row = load.row
     for field in ("quantity", "other_driver_cost"):
         load.take(field, row.number_in)
     for field in ("shared", "optional"):
@@ -179,17 +202,6 @@ def _revise(load: Revision, rows: list[Row], stops: list[Stop]) -> None:
     load.take("priority", lambda field: row.coded(field, _priority, "a whole number, high, normal or low") or None)
     load.take("max_transit", lambda field: row.minutes(field, "h"), "max_transit_min")
     load.take("outsource_cost", lambda _: read_outsource_cost(row))
-    if sheet.has(*PAY_FIELDS):
-        load.set("revenue", read_revenue(row))
-    if sheet.has("equipment", "requires", "hazmat", "team"):
-        load.set("requires", _requirements(row, load.record.get("requires", [])))
-    revise_size(load, "size")
-    if len(rows) > 1 or sheet.has_sizes_by_stop:
-        load.set("size", load.record.get("size", {}) | _size_of_stops(row, stops, by_row=len(rows) > 1))
-    if load.is_new and sheet.has_weights and "weight" not in load.record.get("size", ()) and not row.mistakes:
-        row.note("has no weight, so it fits any truck", "loads with no weight", "warning")
-    if sheet.reference_fields:
-        load.set("references", _references(rows, load.record.get("references", {})))
 
 
 def _priority(cell: Cell) -> int | None:

@@ -36,12 +36,9 @@ class PlaceBook:
 
     def zone(self, row: Row, prefix: str, id: str | None) -> str | None:
         """The zone of a stop's times: the row's own, the one set for all, or the location's."""
-        return (
-            row.read(prefix + "timezone", read_zone)
-            or row.read("timezone", read_zone)
-            or row.sheet.options.timezone
-            or zone_of(self.locations.get(id or "", {}))
-        )
+        if row.sheet.has_zones and (own := row.read(prefix + "timezone", read_zone) or row.read("timezone", read_zone)):
+            return own
+        return row.sheet.options.timezone or zone_of(self.locations.get(id or "", {}))
 
     def mentioned(self, row: Row, prefix: str) -> bool:
         return any(row.cell(prefix + part) is not None for part in (*WHERE, "lon"))

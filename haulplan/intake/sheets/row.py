@@ -50,6 +50,7 @@ class Sheet:
         self._first_columns = {field: table.columns[at] for field, (at, *_) in self.positions.items()}
         self.has_clocks = any(field.endswith(("_left", "_used")) and field != "min_used" for field in self.positions)
         self.has_weights = "weight" in self.positions and bool(self._first_columns["weight"].samples)
+        self.has_zones = any(field.endswith("timezone") for field in self.positions)
         self.has_lateness = any("late_" in field for field in self.positions)
         self.has_sizes_by_stop = any(field.endswith((".weight", ".pallets")) for field in self.positions)
         self.reference_fields = [field for field in self.positions if field.endswith("reference")]
