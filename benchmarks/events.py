@@ -21,7 +21,10 @@ from haulplan import Problem
 from haulplan.samples import generate
 from haulplan.startup.warmup import warm_up
 from haulplan_app.planning.plans import store
+from haulplan_app.planning.snapshot.turns import Turn
+from haulplan_app.plumbing.fleet_settings import Operation
 from haulplan_worker import quick
+from haulplan_worker.workload import spare_the_collector
 
 MINUTE = timedelta(minutes=1)
 SETTING_OUT = timedelta(hours=20)  # by then most trucks are on the road
@@ -84,10 +87,18 @@ class Fleet:
     def set_the_clock(self) -> None:
         self.office.call("PATCH", "settings", {"clock": {"at": self.now.isoformat(), "running": True}})
 
+    def take_a_turn(self) -> None:
+        """A large fleet's drivers take the clock's step a few hundred at a time."""
+        turn = Turn.next(Operation(), self.now, len(self.trucks))
+        self.drive(timedelta(seconds=turn.tick_s))
+        self.set_the_clock()
+        self.answer(f"a turn at the clock's step (one of {turn.in_a_step})")
+
     def a_minute_of_reports(self, seconds: int) -> None:
         """Its first seconds: the reports of each go in together, and get one answer."""
         due = self.reports()
         for second in range(seconds):
+            self.set_the_clock()
             taking = seconds_of(partial(self.office.report, due[second::60]))
             self.costs[f"taking a second's reports ({len(due) // 60:,})"].append(taking)
             self.answer("answering them")
@@ -102,16 +113,17 @@ def main(trucks: int, turns: int, seed: int) -> None:
     problem, rng = generate(loads=3 * trucks, drivers=trucks, seed=seed), random.Random(seed)
     warm_up(problem)
     with service() as client:
+        spare_the_collector()
         fleet = Fleet(Office(client), problem)
         for turn in range(turns):
             fleet.single_events(rng, turn)
         fleet.drive(SETTING_OUT)
         fleet.set_the_clock()
         fleet.office.report(fleet.reports())
-        quick.answer(fleet.office.fleet_id)
-        fleet.drive(5 * MINUTE)
         fleet.set_the_clock()
-        fleet.answer("a step of the clock")
+        quick.answer(fleet.office.fleet_id)
+        for _ in range(turns):
+            fleet.take_a_turn()
         fleet.a_minute_of_reports(2 * turns)
     rows = [[event, f"{median(each):.3f}", f"{max(each):.3f}"] for event, each in fleet.costs.items()]
     click.echo(f"### {trucks:,} trucks, {3 * trucks:,} loads\n\n{table(['event', 'median, s', 'most, s'], rows)}")

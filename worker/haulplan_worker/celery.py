@@ -1,13 +1,10 @@
 """The Celery application. A message is only a wake-up call: leases, fences and job state are in Postgres."""
 
-import gc
-from typing import Any
-
 from celery import signals
 
 from haulplan_app.plumbing.queue import OPTIMIZE, PLAN, PROVE, new_celery
 from haulplan_app.plumbing.settings import get_settings
-from haulplan_worker import full, housekeeping, leases, proving, quick
+from haulplan_worker import full, housekeeping, leases, proving, quick, workload
 
 settings = get_settings()
 app = new_celery(settings, socket_connect_timeout=5)
@@ -35,12 +32,5 @@ for chore, every_s in (
     name = app.task(chore, name=f"haulplan.{chore.__name__}").name
     app.conf.beat_schedule[name] = {"task": name, "schedule": every_s, "options": {"expires": max(10, every_s)}}
 
-
-def _on_ready(**_: Any) -> None:
-    # A large fleet is a million long-lived objects with no cycles among them, and each full collection walks them all.
-    gc.freeze()
-    gc.set_threshold(50_000, 20, 50)
-
-
-signals.worker_ready.connect(_on_ready)
+signals.worker_ready.connect(lambda **_: workload.spare_the_collector(), weak=False)
 signals.worker_shutting_down.connect(lambda **_: leases.shutting_down.set(), weak=False)

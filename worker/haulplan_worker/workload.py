@@ -1,5 +1,6 @@
 """What this worker is at, so that work which can wait gives way to work which cannot."""
 
+import gc
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -34,3 +35,9 @@ class Jobs:
 
 
 answers, optimizations = Jobs(), Jobs()
+
+
+def spare_the_collector() -> None:
+    """A large fleet is a million long-lived objects with no cycles among them, and a full collection walks them all."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 50)
