@@ -31,11 +31,12 @@ class Unsettled:
         return bool(self.everywhere or self.drivers or self.loads)
 
     def add(self, run: Run, carried: Carried) -> None:
-        problem = run.compiled.problem
-        events = len(self.drivers) + len(self.loads) + len(carried.drivers) + len(carried.loads)
+        problem, drivers = run.compiled.problem, carried.upset_drivers
+        self.everywhere |= len(carried.drivers) > max(_MOST_EVENTS, len(problem.drivers) / 2)
+        events = len(self.drivers) + len(self.loads) + len(drivers) + len(carried.loads)
         self.everywhere |= events > max(_MOST_EVENTS, min(_MOST_OF_THE_ROWS * run.size, 5 * _MOST_EVENTS))
         if not self.everywhere:
-            self.drivers.update(problem.drivers[index].id for index in carried.drivers.tolist())
+            self.drivers.update(problem.drivers[index].id for index in drivers.tolist())
             self.loads.update(problem.loads[index].id for index in carried.loads.tolist())
 
 

@@ -25,7 +25,7 @@ from haulplan.warm.floors import crude_floors
 SMALL = 260  # rows, which branching can prove
 _NEGLIGIBLE = 0.0005  # of all prices together
 _FEW_SHARED = 0.05  # of the loads
-_MOST_REPRICED = 400  # drivers; more wait for a proof of the whole
+_MOST_REPRICED = 600  # drivers; more wait for a proof of the whole
 
 
 def _best(bounds: list[Bound], score: Score) -> Bound | None:

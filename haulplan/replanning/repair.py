@@ -29,7 +29,6 @@ from haulplan.warm.carry_over import Carried
 _SEEDS_AT_A_TIME = 6  # changed drivers and loads in one neighbourhood
 _LOADS_AT_A_TIME = 64
 _MOST_REPRICED = 300  # drivers
-_MOST_SETTLED = 60  # changed drivers whose routes stand
 _TRIES = 3  # neighbourhoods around one event, for as long as they gain
 _SECONDS_AT_FIRST, _SECONDS_PER_EVENT = 0.04, 0.005  # for the neighbourhoods of a first answer
 
@@ -80,10 +79,10 @@ class Replanning:
         plan = stability.biased(carried.plan)
         part = Part(stability.net, scope, plan, plan.score(scope), Columns.blank())
         place_shared(part, carried.loads, budget.portion(0.4))
-        self._insert(part, budget.portion(0.4))
+        self._insert(part, budget.portion(0.4).at_least(_SECONDS_AT_FIRST))  # however late, a new load gets its try
         biased = replace(root, pricer=Pricer(stability.net, scope), pool=stability.biased(root.pool))
         if not chains:
-            events = sum(map(len, self._seeds()))
+            events = len(carried.upset_drivers) + len(self._loads)
             budget = budget.portion(1, most=_SECONDS_AT_FIRST + _SECONDS_PER_EVENT * events)
         elif not part.shares_trucks or mostly_truckloads(part):
             self._follow_chains(part, root, biased, budget)
@@ -105,22 +104,10 @@ class Replanning:
         root.add(*(each.within(scope) for each in found))
         if settle:
             changed = np.zeros(len(scope.count), np.bool_)
-            changed[self._seeds()[0][:_MOST_REPRICED]] = True
+            changed[carried.upset_drivers[:_MOST_REPRICED]] = True
             changed[Columns.joined(found).drivers[:_MOST_REPRICED]] = True
             root.round(2 * COLD, budget, changed)
         return root
-
-    def _seeds(self) -> tuple[Array, Array]:
-        """The changed drivers, those whose routes changed first, and the changed loads.
-
-        A step of the clock changes every driver a little. Then only those whose routes it broke are seeds.
-        """
-        carried = self._carried
-        settled = np.isin(carried.drivers, carried.plan.drivers[carried.unchanged])
-        settled |= ~carried.had_route[carried.drivers]
-        if settled.sum() > _MOST_SETTLED:
-            return carried.drivers[~settled], self._loads
-        return carried.drivers[np.argsort(settled, kind="stable")], self._loads
 
     def _insert(self, part: Part, budget: Budget) -> None:
         """Place the loads that have no route where they cost least. That is all that a burst of them has time for."""
@@ -152,7 +139,7 @@ class Replanning:
         merge(part, plan, [(task[1], routes) for task, routes in zip(tasks, results, strict=True)], "re-planning")
 
     def _work_around_events(self, part: Part, root: Relaxation, budget: Budget) -> None:
-        drivers, loads = self._seeds()
+        drivers, loads = self._carried.upset_drivers, self._loads
         groups = -(-(len(drivers) + len(loads)) // _SEEDS_AT_A_TIME)
         waiting = [(drivers[at::groups].copy(), loads[at::groups].copy(), 0) for at in range(groups)]
         wishes, methods = Wishes.at(root.pool, part.scope, root.duals.prices), methods_for(part, quick=True)

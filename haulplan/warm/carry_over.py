@@ -21,6 +21,7 @@ from haulplan.warm.splitting import SplitFrom, follow_splits
 from haulplan.warm.state import Routes, Warm
 
 _KINDS = {"pickup": 0, "via": 1, "delivery": 2}
+_MOST_STANDING = 60  # changed drivers whose routes stand
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,15 @@ class Carried:
     had_route: Array  # by driver
     drivers: Array  # new or changed, or whose route lost a load
     loads: Array  # new or changed, or that lost their route
+
+    @property
+    def upset_drivers(self) -> Array:
+        """The changed drivers to search around, those whose routes changed first.
+
+        A step of the clock changes many drivers a little. Then only those whose routes it broke count.
+        """
+        stand = np.isin(self.drivers, self.plan.drivers[self.unchanged]) | ~self.had_route[self.drivers]
+        return self.drivers[~stand if stand.sum() > _MOST_STANDING else np.argsort(stand, kind="stable")]
 
 
 @helper

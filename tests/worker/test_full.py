@@ -21,7 +21,7 @@ def scene(fleet):
 
 
 def run(scene, **request):
-    job = ok(scene.post("optimizations", **{"time_limit_s": 0.2} | request))
+    job = ok(scene.post("optimizations", **{"time_limit_s": 30} | request))  # it ends once the plan is proven
     assert job["status"] == "queued"
     full.run_next(scene.fleet.id)
     return scene.get(f"optimizations/{job['id']}")

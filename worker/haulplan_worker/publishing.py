@@ -63,7 +63,7 @@ def publish(
             keys = {"fleet_id": lease.fleet_id, "since": plan_id}
             session.connection().execute(insert(RouteRow), [keys | row for row in rows.values()])
         count, first_at, causes = _causes(session, planning, snapshot.revision)
-        created_at, step = datetime.now(UTC), 60 * snapshot.settings.clock_step_min
+        created_at, step = datetime.now(UTC), snapshot.turn.tick_s
         has_stepped = before is not None and before.clock.timestamp() // step != now.timestamp() // step
         difference = Changes(
             routes_changed=len(changes),
@@ -172,7 +172,7 @@ def _newly_flagged(planning: Planning, flags: Sequence[attention.Flag]) -> dict[
 
 def _stale_at(snapshot: Snapshot, now: datetime) -> datetime | None:
     """When, with no event, the clock's next step would move a driver's start or flag a load."""
-    step = 60 * snapshot.settings.clock_step_min
+    step = snapshot.turn.tick_s
     steps = [driver.available_from.timestamp() // step for driver in snapshot.problem.drivers]
     if flag_at := attention.next_flag_at(snapshot, now):
         steps.append(flag_at.timestamp() // step + 1)

@@ -38,7 +38,7 @@ class _Desk:
         if (published := store.latest(self._fleet_id)) is None:
             raise ApiError(409, "There is no plan yet to compare with.")
         fleet = snapshot.current(self._fleet_id)
-        version = published.id, fleet.revision, fleet.start
+        version = published.id, fleet.revision, fleet.turn
         if self._kept is None or self._kept[0] != version:
             self._kept = version, self._advisor(fleet, published)
         advisor = self._kept[1]
