@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from haulplan import Problem, read_problem
+from haulplan import Problem
+from haulplan.intake import IntakeError
+from haulplan.intake.options import ImportOptions
+from haulplan.intake.reading import draft_problem, read_files
 from haulplan.model import Driver, Hours, Load, Stop
 from haulplan.samples import generate
 
@@ -33,9 +36,9 @@ def closes(stop: Stop) -> datetime:
     return max(edge for edge in stop.windows[-1] if edge)
 
 
-def _moved(load: Load, by: timedelta, leeway: timedelta = timedelta()) -> Load:
+def _moved(load: Load, by: timedelta) -> Load:
     stops = {
-        name: stop.model_copy(update={"windows": [(opens(stop) + by - leeway, closes(stop) + by + leeway)]})
+        name: stop.model_copy(update={"windows": [(opens(stop) + by, closes(stop) + by)]})
         for name, stop in (("pickup", load.pickup), ("delivery", load.delivery))
     }
     return load.model_copy(update=stops)
@@ -57,11 +60,13 @@ def drawn(loads: int, trucks: int, seed: int) -> Freight:
 def replayed(file: Path, begins: datetime, days: int, trucks: int, seed: int) -> Freight:
     """A sheet's loads by their own dates, with all before as history. Trucks live where earlier loads began.
 
-    Appointments get two hours either way, and a load with no price for outsourcing is outsourced at its revenue.
+    Appointments get three hours either way, and a load with no price for outsourcing is outsourced at its revenue.
     """
-    given = read_problem(file, on_note=lambda _: None, skip_bad_rows=True)
+    draft, given = draft_problem(read_files([file]), ImportOptions(skip_bad_rows=True, early_min=180, late_min=180))
+    if given is None:
+        raise IntakeError(draft.mistakes, draft.advice())
     loads = [
-        _moved(load, timedelta(), 2 * HOUR).model_copy(update={"outsource_cost": price, "requires": []})
+        load.model_copy(update={"outsource_cost": price, "requires": []})
         for load in given.loads
         if load.pickup.windows and load.delivery.windows and (price := load.outsource_cost or load.revenue)
     ]
