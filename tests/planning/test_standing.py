@@ -106,6 +106,14 @@ def test_recaps_and_a_co_driver_are_kept_up_from_reports(fleet):
     assert (hours(scene)["cycle_left_min"], hours(scene)["co_driver"]["cycle_left_min"]) == (600, 4080)
 
 
+def test_a_stop_does_not_wake_the_one_of_a_team_who_is_resting(fleet):
+    scene = Scene(fleet, [driver(aboard=["L1"], hours=US | SPENT | {"team": True})], [load()])
+    say(scene, 0, location="A", duty="driving", crew=2)
+    scene.set_clock(2)
+    ok(scene.report("L1", "delivery", "arrived", 1.75))
+    assert hours(scene)["off_duty_min"] == 120
+
+
 def test_a_check_call_may_name_a_town(fleet):
     scene = Scene(fleet, [driver()], travel={})
     assert say(scene, 1, place="peoria il")["truck"]["position"]["place"] == "Peoria, IL"

@@ -23,7 +23,7 @@ def keep_to_timetable(subject: Subject, location: str, at: datetime) -> None:
         return
     loads, shift = ledger.loads.among(job.load for job in truck.work), book.shift
     names = {name for load in loads.values() for stop in load.record.stops for name in stop.locations}
-    known = truck.position and truck.position.location, truck.leg and truck.leg.origin
+    known = truck.position.location if truck.position else None, truck.leg.origin if truck.leg else None
     names.update(filter(None, (shift.start, shift.end, *known, *(each.location for each in shift.time_off))))
     sites = ledger.locations.every() if subject.terms.model.travel.arcs else ledger.locations.among(names)
     roll = Roll(ledger.fleet_id, Places(subject.terms, sites), Learned(), at, loads, asks_for_roads=False)

@@ -14,6 +14,7 @@ from haulplan_app.fleet.records.trucks import DAY_OFF, Balance, Detail, Duty, Du
 from haulplan_app.fleet.terms import Terms
 
 Locate = Callable[[str], Location]
+Crew = Literal[1, 2]
 
 MINUTE = timedelta(minutes=1)
 LONGEST_WORK = timedelta(hours=14)  # work that nobody confirms is taken to last no longer
@@ -59,7 +60,7 @@ class Logbook:
         return replace(self, truck=truck.model_copy(update=lists | {"trip": truck.trip and truck.trip.model_copy()}))
 
     def note(
-        self, duty: Duty, at: datetime, *, implied: bool, detail: Detail | None = None, crew: Literal[1, 2] = 1
+        self, duty: Duty, at: datetime, *, implied: bool, detail: Detail | None = None, crew: Crew | None = None
     ) -> None:
         """Log a duty, unless there is newer word. Within one instant, what is reported outranks what is implied."""
         truck, log = self.truck, self.truck.duties
@@ -68,6 +69,7 @@ class Logbook:
         self.catch_up(at)
         if detail is None and duty == "on_duty" and truck.stop_reached:
             detail = "at_stop"
+        crew = 1 if duty == "off_duty" else crew or self._last_at_work
         change = DutyChange(at=max(at, log[-1].at) if log else at, duty=duty, detail=detail, implied=implied, crew=crew)
         truck.duty_at = at
         if log and log[-1].at == change.at and (log[-1].detail != "at_stop" or truck.stop_reached):
@@ -80,7 +82,7 @@ class Logbook:
         if not log or log[-1] != change.model_copy(update={"at": log[-1].at}):
             log.append(change)
 
-    def note_since(self, duty: Duty, since: datetime, at: datetime, detail: Detail | None, crew: Literal[1, 2]) -> None:
+    def note_since(self, duty: Duty, since: datetime, at: datetime, detail: Detail | None, crew: Crew) -> None:
         """Log a reported duty that had begun at `since`, in place of whatever was only implied from then on."""
         truck, log = self.truck, self.truck.duties
         if truck.duty_at and at < truck.duty_at:
@@ -93,6 +95,11 @@ class Logbook:
         self.note(duty, since, implied=False, detail=detail, crew=crew)
         truck.duty_at = at
 
+    @property
+    def _last_at_work(self) -> Crew:
+        """Work that nobody reported does not wake the one of a team who is resting."""
+        return next((each.crew for each in reversed(self.truck.duties) if each.duty != "off_duty"), 1)
+
     def _was_reported_at(self, at: datetime) -> bool:
         """Only time off: a reported status at work goes on through a stop that begins in the same instant."""
         log = self.truck.duties
@@ -102,7 +109,8 @@ class Logbook:
         """A truck that reached a stop early, and has said nothing since, goes to work when the stop opens."""
         stop, log = self.truck.stop_reached, self.truck.duties
         if stop and log and log[-1].implied and log[-1].duty == "off_duty" and log[-1].at < stop.opens_at <= until:
-            log.append(DutyChange(at=stop.opens_at, duty="on_duty", detail="at_stop", implied=True))
+            crew = self._last_at_work
+            log.append(DutyChange(at=stop.opens_at, duty="on_duty", detail="at_stop", implied=True, crew=crew))
             self.truck.duty_at = max(stop.opens_at, self.truck.duty_at or stop.opens_at)
 
     def time_on(self, duty: Duty, since: datetime, until: datetime) -> timedelta:
