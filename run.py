@@ -99,7 +99,7 @@ def main(arguments: list[str]) -> None:
         provide_browser()
         os.chdir(ROOT)
         # Compile once, before test processes race to do the same.
-        say("Loading the optimizer's kernels. The first time, they compile for a few minutes.")
+        say("Loading the optimizer's kernels. The first time, they are compiled.")
         if not succeeds(BIN / "python", "-c", "from haulplan.startup.warmup import warm_up; warm_up()"):
             sys.exit("The kernels did not compile.")
         side_by_side = ("--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder")

@@ -6,20 +6,19 @@ stop. A bundle is a frozen dataclass whose fields a kernel reads from a table of
 
 import hashlib
 import struct
-from functools import cache
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, models, register_model, unbox
-from numba.np.arrayobj import populate_array
 from numba.np.numpy_support import from_dtype
 
 _WORD = ir.IntType(64)
+_COUNT, _DATA, _SHAPE, _STRIDES = 2, 4, 5, 6  # places in numba's description of an array
 
 
 class Bundle:
@@ -100,21 +99,19 @@ def _read_field(context: Any, builder: Any, bundle: BundleType, pointer: Any, na
         return builder.icmp_unsigned("!=", word(0), _WORD(0))
     if not isinstance(kind, types.Array):
         return word(0, context.get_value_type(kind))
-    array = context.make_array(kind)(context, builder)
-    item = context.get_abi_sizeof(context.get_data_type(kind.dtype))
+    array, item = context.get_value_type(kind), _WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
+    owner, parent, count, _, data, lengths, _ = array.elements
     shape = [word(1 + axis) for axis in range(kind.ndim)]
-    strides = [_WORD(item)]
-    for length in reversed(shape[1:]):
-        strides.insert(0, builder.mul(strides[0], length))
-    populate_array(
-        array,
-        data=word(0, array.data.type),
-        shape=cgutils.pack_array(builder, shape),
-        strides=cgutils.pack_array(builder, strides),
-        itemsize=_WORD(item),
-        meminfo=None,
+    value = array(
+        [owner(None), parent(None), count(None), item, data(None), lengths(None), lengths([item] * kind.ndim)]
     )
-    return array._getvalue()
+    value = builder.insert_value(value, word(0, data), _DATA)
+    value = builder.insert_value(value, reduce(builder.mul, shape), _COUNT)
+    for axis, length in enumerate(shape):
+        value = builder.insert_value(value, length, [_SHAPE, axis])
+        if after := shape[axis + 1 :]:
+            value = builder.insert_value(value, reduce(builder.mul, after, item), [_STRIDES, axis])
+    return value
 
 
 unbox(BundleType)(_unbox)

@@ -16,7 +16,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-_IMPORT = re.compile(rb"^from haulplan\.((?!model)[\w.]+) import", re.MULTILINE)
+_IMPORT = re.compile(rb"^(?: +(?=from haulplan\.native))?from haulplan\.((?!model)[\w.]+) import", re.MULTILINE)
 _NO_MACHINE_CODE = {"native.budget", "native.store", "native.threads"}  # no kernel takes in anything of theirs
 
 SHIPPED = _PACKAGE / "native" / "compiled"  # a cache that an image or a release's wheel carries

@@ -94,6 +94,11 @@ class HelperCompiler(_Compiler):  # type: ignore[misc]
         self.state.library.enable_object_caching()
         return super().compile_extra(function)
 
+    def define_pipelines(self) -> list[Any]:
+        from haulplan.native.passes import Passes  # here, since loading a kernel needs none of numba's compiler
+
+        return [Passes()]
+
 
 class KernelCompiler(HelperCompiler):
     library = _KernelLibrary

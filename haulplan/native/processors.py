@@ -14,6 +14,7 @@ _COMMON_LEVELS = {
     "aarch64": ("generic", ""),
     "arm64": ("generic", ""),
 }
+_SWITCHES = "NUMBA_BOUNDSCHECK", "NUMBA_ENABLE_AVX", "NUMBA_OPT"  # they change the machine code too
 
 
 def common_level() -> dict[str, str]:
@@ -32,7 +33,7 @@ def targets() -> tuple[str, ...]:
         "NUMBA_CPU_NAME": llvm.get_host_cpu_name(),
         "NUMBA_CPU_FEATURES": ",".join(sorted(name for name, present in _features().items() if present)),
     }
-    chosen = {name: value for name, value in os.environ.items() if name in (*own, "NUMBA_ENABLE_AVX", "NUMBA_OPT")}
+    chosen = {name: value for name, value in os.environ.items() if name in (*own, *_SWITCHES)}
     return tuple(_name(settings) for settings in (own | chosen, common_level()) if settings)
 
 

@@ -11,16 +11,15 @@ from haulplan.native.cache import fingerprint, root
 KEPT_FOR_S = 30 * 24 * 3600
 
 
-def prune(marker: Path) -> None:
-    """Note that this release's kernels and their `marker` are in use, then remove what no release has used for a month.
+def prune(*markers: Path) -> None:
+    """Note that this release's kernels and `markers` are in use, then remove what no release has used for a month.
 
     A process that has been running for longer holds its kernels in memory. At worst, a kernel is compiled again.
     """
     if (folder := root()) is None:
         return
-    for entry in filter(_is_ours, folder.glob("*-*")):
+    for entry in (*filter(_is_ours, folder.glob("*-*")), *markers):
         _touch(entry)
-    _touch(marker)
     # The other folders are for other versions of Python and numba. Markers go first: they vouch for the rest.
     for entry in sorted(folder.parent.glob("*-numba-*/*-*"), key=os.path.isdir):
         with suppress(OSError):  # another process may be doing the same, or the entry may be another user's

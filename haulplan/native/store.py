@@ -42,7 +42,7 @@ class Store(NullCache):
         return [place for place in places if os.path.isfile(place)]
 
     def compile(self, signature: Signature, patience_s: float = PATIENCE_S) -> Any:
-        """Load the kernel, or compile it unless another process does. With no patience, leave it to that process."""
+        """Load the kernel, or compile it unless another process does. With no patience, that case gives None."""
         with global_compiler_lock:
             if signature in self._dispatcher.overloads or self.files(signature):
                 return self._compile(signature)
@@ -61,7 +61,7 @@ class Store(NullCache):
                 continue
             # Machine code needs only numba's runtime. numba would import its whole compiler first, and scipy with it.
             rtsys.initialize(target_context)
-            result = CompileResult._rebuild(target_context, *saved)  # type: ignore[no-untyped-call]
+            result = CompileResult._rebuild(target_context, *saved)
             # A caller that is compiled later must learn of this kernel's subroutines, or it would call address 0.
             result.library._reload_init.update(result.reload_init or ())
             return result
@@ -74,7 +74,7 @@ class Store(NullCache):
         draft = file.with_name(f"{file.name}.{uuid.uuid4().hex}")
         with suppress(OSError):  # a full disk costs the next start its time, and this one nothing
             try:
-                draft.write_bytes(dumps(cres._replace(type_annotation="")._reduce()))  # type: ignore[no-untyped-call]
+                draft.write_bytes(dumps(cres._replace(type_annotation="")._reduce()))
                 draft.replace(file)
             finally:
                 draft.unlink(missing_ok=True)

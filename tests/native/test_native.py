@@ -14,12 +14,15 @@ from haulplan.native.threads import in_parallel, thread_count
 
 EVERY_KERNEL_IS_READY = """
 import sys
-from haulplan.startup.warmup import warm_up
+from haulplan.startup.catalogue import read_catalogue
+from haulplan.startup.warmup import STAGES, warm_up
 warm_up()
+listed = {entry.name: [entry.signature] for entry in read_catalogue(STAGES)}
 for name, module in list(sys.modules.items()):
     for each in vars(module).values() if name.startswith("haulplan.") else ():
-        if getattr(each, "targetoptions", {}).get("nogil") and each.__module__ == name:
-            print(name, each.__name__, len(each.signatures))
+        if hasattr(getattr(each, "_cache", None), "files") and each.__module__ == name:
+            is_listed = listed.get(f"{name}.{each.__name__}".removeprefix("haulplan.")) == each.signatures
+            print(name, each.__name__, len(each.signatures), is_listed)
 """
 
 
@@ -60,11 +63,12 @@ def test_a_modules_cache_is_dropped_when_a_module_that_it_calls_changes(monkeypa
     assert cache.fingerprint.__wrapped__("network.travel") == cache.fingerprint("network.travel")
 
 
-def test_warming_up_readies_each_kernel_for_one_signature():
+def test_warming_up_readies_each_kernel_for_the_one_signature_in_the_catalogue():
     lines = subprocess.run([sys.executable, "-c", EVERY_KERNEL_IS_READY], capture_output=True, text=True, check=True)
     kernels = lines.stdout.splitlines()
     assert len(kernels) > 20
-    assert [line for line in kernels if not line.endswith(" 1")] == []
+    assert [line for line in kernels if line.split()[2] != "1"] == []
+    assert [line for line in kernels if line.endswith("False")] == [], "Run `python -m haulplan.startup.catalogue`"
 
 
 def test_parallel_results_keep_their_order_and_errors_come_back(monkeypatch):

@@ -138,14 +138,13 @@ def _answer_vroom(
 
 def _after_loading(problem: Problem, time_limit: float, quiet: bool) -> float:
     """Load the kernels, and return what is left of the time limit."""
-    if not is_compiled():  # here, Ctrl-C still ends the command at once
+    ready = partial(warm_up, problem, searches=time_limit > 0)
+    if not is_compiled(problem, searches=time_limit > 0):  # here, Ctrl-C still ends the command at once
         if not quiet:
-            click.echo(
-                "Compiling the kernels. This takes a few minutes, once; the time limit starts after it.", err=True
-            )
-        warm_up()
+            click.echo("Compiling the kernels that this problem needs, once. The time limit starts after it.", err=True)
+        ready()
     began = time.monotonic()
-    warm_up(problem)
+    ready()
     return time_limit - min(time.monotonic() - began, time_limit / 10)
 
 

@@ -15,7 +15,7 @@ from celery import signals
 from celery.beat import Scheduler
 from celery.exceptions import SecurityWarning
 
-from haulplan.startup.warmup import is_compiled, warm_up
+from haulplan.startup.warmup import is_compiled, warm_up_to_dispatch
 from haulplan_app.connections import tending
 from haulplan_app.connections.vroom import solving as vroom
 from haulplan_app.connections.webhooks import sender
@@ -33,8 +33,8 @@ def run() -> None:
     """Work until SIGTERM."""
     stop = threading.Event()
     _repeat("webhooks", lambda: sender.run(stop), 1, stop)  # writes go on while kernels compile, so their news does
-    log.info("Loading the kernels" if is_compiled() else "Compiling the kernels; this takes a few minutes, once")
-    warm_up()
+    log.info("Loading the kernels" if is_compiled() else "Compiling the kernels, once")
+    warm_up_to_dispatch()
     os.nice(get_settings().worker_niceness)
     celery = import_module(CELERY_MODULE).app  # Celery's own `find_app` would look in the current folder first
 

@@ -50,7 +50,7 @@ def get_readiness(request: Request) -> Readiness:
     if workers:
         request.app.state.has_seen_worker = True
     elif get_settings().ready_needs_worker and not hasattr(request.app.state, "has_seen_worker"):
-        raise _not_ready("The worker is starting. The first time, its kernels compile for a few minutes.")
+        raise _not_ready("The worker is starting. The first time, it compiles its kernels.")
     return Readiness(status="ready" if workers else "degraded", redis=has_redis, workers=workers)
 
 
