@@ -1,7 +1,8 @@
 FROM python:3.12-slim AS build
 COPY . /source
 RUN python -m venv /opt/haulplan \
-    && /opt/haulplan/bin/pip install --no-cache-dir --constraint /source/constraints.txt /source
+    && /opt/haulplan/bin/pip install --no-cache-dir --constraint /source/constraints.txt /source \
+    && /opt/haulplan/bin/python -m haulplan.startup.shipping
 
 FROM python:3.12-slim
 COPY --from=build /opt/haulplan /opt/haulplan
@@ -9,8 +10,6 @@ RUN useradd --create-home --uid 10001 haulplan && install --directory --owner ha
 USER 10001
 WORKDIR /home/haulplan
 ENV PATH=/opt/haulplan/bin:$PATH HAULPLAN_DATA=/data
-# Kernels are compiled for the builder's processor. On another model, a worker compiles them again when it starts.
-RUN python -c "from haulplan.startup.warmup import warm_up; warm_up()"
 VOLUME /data
 EXPOSE 8000
 ENTRYPOINT ["haulplan"]
