@@ -114,6 +114,14 @@ def test_a_stop_does_not_wake_the_one_of_a_team_who_is_resting(fleet):
     assert hours(scene)["off_duty_min"] == 120
 
 
+@pytest.mark.parametrize(("shift_left", "closes", "minutes"), [(105, 8, [5]), (105, 20, []), (200, 8, [])])
+def test_a_stop_is_at_risk_if_the_hours_may_run_out_and_a_rest_would_make_it_late(fleet, shift_left, closes, minutes):
+    clocks = US | {"drive_left_min": 300, "shift_left_min": shift_left}
+    scene = Scene(fleet, [driver(aboard=["L1"], hours=clocks)], [load(delivery=(0, closes))])
+    scene.plan()
+    assert [each["minutes"] for each in flags(scene, "at_risk")] == minutes
+
+
 def test_a_check_call_may_name_a_town(fleet):
     scene = Scene(fleet, [driver()], travel={})
     assert say(scene, 1, place="peoria il")["truck"]["position"]["place"] == "Peoria, IL"

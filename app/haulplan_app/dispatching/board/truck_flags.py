@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from haulplan.model import Activity, Driver, Load, Plan, Problem, Route, TimeOff
 from haulplan.model.fields import EARLIEST, LATEST
+from haulplan.model.plan import OFF_DUTY_TYPES
 from haulplan.wording import duration
 from haulplan_app.dispatching.board.flags import Flag, FlagKind
 from haulplan_app.fleet.records.trucks import OutOfService
@@ -146,20 +147,44 @@ class _Truck:
 
     def stops(self, route: Route, loads: dict[str, Load]) -> Iterator[Flag]:
         held, reached = set(self.driver.held), {(dock.unit, dock.kind) for dock in self.standing.docks}
-        driving, docks = 0.0, 0
+        driving, docks, hours_left = 0.0, 0, self._hours_left(route)
+        rest = (rules.rest_min or 0) * MINUTE if (rules := self.standing.book.rules) else timedelta()
         for stop in route.activities if held else ():
             if stop.type == "drive":
                 driving += (stop.end - stop.start).total_seconds()
             if stop.load in held and stop.load in loads:
                 what, is_there = f"The {stop.type} of {stop.load} by {self.called}", (stop.load, stop.type) in reached
                 buffer = self.snapshot.learned.buffer(driving, is_loaded=docks > 0)
+                spare, least = _to_spare(stop, loads[stop.load]), max(LEAST_TO_SPARE, buffer / 2)
                 if stop.late_min:
                     message = f"{what} {'was' if is_there else 'will be'} {duration(60 * stop.late_min)} late."
                     yield self.flag("late", message, stop.start, stop.load, minutes=stop.late_min)
-                elif driving and (spare := _to_spare(stop, loads[stop.load])) < max(LEAST_TO_SPARE, buffer / 2):
-                    message = f"{what} has {_lasting(spare) if spare >= MINUTE else 'no time'} to spare."
+                elif driving and (spare < least or (spare < rest and hours_left.get(id(stop), least) < least)):
+                    limit = "" if spare < least else " before the driver must rest"
+                    spare = spare if spare < least else hours_left[id(stop)]
+                    message = f"{what} has {_lasting(spare) if spare >= MINUTE else 'no time'} to spare{limit}."
                     yield self.flag("at_risk", message, stop.start, stop.load, minutes=spare / MINUTE)
             docks += stop.load is not None
+
+    def _hours_left(self, route: Route) -> dict[int, timedelta]:
+        """How much longer the driver could drive, on reaching each stop of the shift under way. By the stop's `id`."""
+        hours, rules, ready = self.driver.hours, self.standing.book.rules, self.driver.available_from
+        if not (hours and rules and rules.rest_min) or hours.team or hours.split_sleeper:
+            return {}
+        if hours.drive_left_min is None or hours.shift_left_min in (None, rules.max_shift_min):
+            return {}
+        driving, shift_ends = hours.drive_left_min * MINUTE, ready + (hours.shift_left_min or 0) * MINUTE
+        worked_at, left, found = ready - hours.off_duty_min * MINUTE, None, {}
+        for each in (each for each in route.activities if each.type not in OFF_DUTY_TYPES):
+            if each.start - worked_at >= rules.rest_min * MINUTE:
+                break
+            if each.type == "drive":
+                driving -= each.end - each.start
+                left = max(timedelta(), min(driving, shift_ends - each.end))
+            elif left is not None:
+                found[id(each)] = left
+            worked_at = each.end
+        return found
 
     def home_time(self, route: Route | None, time_off: Sequence[TimeOff]) -> Iterator[Flag]:
         driver, due = self.driver, self.standing.due_home
