@@ -25,7 +25,7 @@ _PROOF_CELLS = 2_400_000  # over all threads
 _CELLS_WITH_LEVELS, _SECONDS_PER_LEVEL = 480, 2.5e-8  # the fewest for a zone; and each one's time, by the root of zones
 _MOST_BUCKETS = 600
 _MOST_PASSES = 6
-_MOST_LEVELS = 6
+_MOST_LEVELS, _MOST_PAID_LEVELS = 6, 16  # a rest that is missed costs more where it is paid
 _LOADS_AHEAD = 60  # the horizon, where nothing else limits a route
 
 
@@ -56,7 +56,7 @@ def _free_places(net: Network, drivers: Array) -> Array:
     return places
 
 
-def _resolution(places: int, blocks: int, proof_seconds: float, rests: bool) -> tuple[int, int, int]:
+def _resolution(places: int, blocks: int, proof_seconds: float, most_levels: int) -> tuple[int, int, int]:
     """A proof's zones, levels of driving, and most buckets.
 
     It loses a zone's width on every leg, a bucket on every load, and a level's share of a rest. Zones matter most.
@@ -65,11 +65,11 @@ def _resolution(places: int, blocks: int, proof_seconds: float, rests: bool) -> 
     room = max(_PROOF_CELLS // thread_count(), _PROOF_CELLS // 5)
     # A cell takes time by the regions that it looks through, which go with the root of the zones.
     zones = min(places, room // _CELLS_WITH_LEVELS, int((seconds / _SECONDS_PER_LEVEL / _CELLS_WITH_LEVELS) ** (2 / 3)))
-    if not rests or zones < 0.7 * places:
+    if most_levels == 1 or zones < 0.7 * places:
         cells = int(min(max(seconds / _SECONDS_PER_CELL, 20_000), _PROOF_CELLS // 5))
         return min(places, cells // 40), 1, cells // min(places, cells // 40)
     per_zone = int(min(seconds / _SECONDS_PER_LEVEL / math.sqrt(zones), room)) // zones
-    levels = min(_MOST_LEVELS, max(3, round(math.sqrt(per_zone / 30))))
+    levels = min(most_levels, max(3, round(math.sqrt(per_zone / 30))))
     return zones, levels, per_zone // levels
 
 
@@ -122,10 +122,10 @@ def lay_out(net: Network, scope: Scope, proof_seconds: float | None = None) -> L
         count = min(_MOST_ZONES, len(np.unique(used)), max(40, round(_ZONES_PER_ROOT_LOAD * math.sqrt(len(pickups)))))
         levels, most_buckets, buckets_per_load = 1, _MOST_CELLS // count, 8
     else:
-        count, levels, most_buckets = _resolution(
-            len(np.unique(used)), len(groups.blocks), proof_seconds, rests.size > 0
-        )
-        buckets_per_load = 24 if levels == 1 else 16
+        paid = (drivers["overtime"].any(axis=1) & (drivers["unpaid_from"] >= NEVER)).any()
+        levels = 1 if not len(rests) else _MOST_PAID_LEVELS if paid else _MOST_LEVELS
+        count, levels, most_buckets = _resolution(len(np.unique(used)), len(groups.blocks), proof_seconds, levels)
+        buckets_per_load = 24 if levels == 1 or paid else 16
     zones = make_zones(net, used, count, optimistic=optimistic)
     regions = zones.near.shape[1]
     zone_of = zones.of_place[hauls["origin"]]

@@ -51,7 +51,7 @@ class TruckloadSearch:
             self._improver = Improver(part, root, self._rng)
             # Far above the LP, a better plan is worth more than a bound. Branching looks for both by itself.
             if part.size > _BRANCHING_ROWS and part.score.scale > (1 + _ROUGH) * root.value():
-                self._improver.run(budget.portion(0.5))
+                self._improver.run(budget.portion(0.25 if self._proving else 0.5))
             if self._proving:
                 self._phase = "proving"
                 self.prove(root, budget)
@@ -87,6 +87,7 @@ class TruckloadSearch:
 
     def prove(self, root: Relaxation, budget: Budget) -> None:
         """Raise the part's bound, by the means that suit its size."""
+        assert not self._part.shares_trucks, "truckload pricing would miss the routes that share a truck"
         part = self._part
         if part.size <= _BRANCHING_ROWS:
             self._tree = Tree(part, root, root)

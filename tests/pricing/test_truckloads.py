@@ -68,6 +68,7 @@ def test_counting_the_driving_raises_floors_but_never_above_a_route(kind, seed, 
     narrow = floors(1)
     assert (narrow <= least + 1e-6).all()
     monkeypatch.setattr(grid, "_MOST_LEVELS", 1)
+    monkeypatch.setattr(grid, "_MOST_PAID_LEVELS", 1)
     assert floors(1).sum() <= narrow.sum() + 1e-6
 
 
