@@ -2,7 +2,7 @@
 
 It plans the `two-weeks` sample as drawn, and exits 1 if the proven gap is past the target. Then it takes recaps and
 split sleeper from the drivers who have them, and plans that. From this one plan it searches on with neither, each and
-both, so that the savings are not lost in the luck of four separate searches. Each plan is checked.
+both. A second search with neither shows how large a saving luck alone can give. Each plan is checked.
 """
 
 import sys
@@ -20,6 +20,7 @@ _NO_RECAPS: dict[str, object] = {"recap": []}
 _NO_SPLITS: dict[str, object] = {"split_sleeper": False}
 VARIANTS = {
     "neither": _NO_RECAPS | _NO_SPLITS,
+    "neither, by another seed": _NO_RECAPS | _NO_SPLITS,
     "recaps": _NO_SPLITS,
     "split sleeper": _NO_RECAPS,
     "both": {},
@@ -59,8 +60,8 @@ def main(loads: int, drivers: int, seconds: float, seed: int) -> None:
     start = planned(with_hours(sample, VARIANTS["neither"]), seconds, seed)
     click.echo("| half the drivers have | cost | saved | proven gap | trucks | outsourced |")
     click.echo("| --- |" + " ---: |" * 5)
-    for name, changes in VARIANTS.items():
-        plan = planned(with_hours(sample, changes), seconds, seed, start)
+    for turn, (name, changes) in enumerate(VARIANTS.items()):
+        plan = planned(with_hours(sample, changes), seconds, seed + turn, start)
         costs.append(plan.summary.cost)
         figures = [f"{costs[-1]:,.0f}", _percent(1 - costs[-1] / costs[0]), _percent(plan.summary.gap)]
         figures += [str(plan.summary.drivers_used), str(len(plan.unassigned))]
