@@ -8,6 +8,7 @@ from haulplan import solve
 from haulplan.lookahead.hold import Hold
 from haulplan.model import Driver, InvalidProblem, Plan, Problem
 from haulplan.replanning.planner import Planner
+from haulplan.startup.warmup import warm_up
 from haulplan_app.planning.outlook.expected import demand_of
 from haulplan_app.planning.roads.fleet import with_road_travel
 from haulplan_app.planning.snapshot import concessions
@@ -36,6 +37,7 @@ def solved(snapshot: Snapshot, planner: Planner, search: Callable[..., Plan], cl
     `cleared` is kept from call to call: the drivers already known to be able to get home.
     """
     problem, warnings = with_road_travel(snapshot.problem, snapshot.fleet_id)
+    warm_up(problem)  # on a first start, kernels that few fleets need may still be compiling
 
     # The search learns only at its end that a driver cannot be used, so that is asked first, of the drivers alone.
     obliged = {driver.id: driver for driver in problem.drivers if driver.min_used and not driver.held}
