@@ -75,6 +75,12 @@ class Planner:
         if certificate:
             self._offered.append(Certificate.from_bytes(certificate))
 
+    def resume(self, state: bytes | None) -> bool:
+        """Go on from another planner's `state`, keeping what was compiled and timed here. False if unreadable."""
+        self._warm, self._unsettled = Warm.from_bytes(state) if state else None, Unsettled()
+        self._last = self._answer = None
+        return self._warm is not None
+
     def take_up(self, problem: Problem) -> None:
         """Carry the last plan over to this problem without publishing it, so that `follow_up` has work to give."""
         run, carried = self._open(problem, None)
@@ -144,7 +150,7 @@ class Planner:
         elif self._is_upheaval(run, carried, is_revalued):
             found, self._unsettled = searched_again(run, carried, change_cost, budget.at_least(time_limit)), Unsettled()
         elif run.size <= _TINY:
-            found = repaired(run, carried, change_cost, budget.portion(0.75), chains=True)
+            found = repaired(run, carried, change_cost, budget.at_least(0.75 * time_limit), chains=True)
         else:
             found = repaired(run, carried, change_cost, budget, chains=False)
             self._unsettled.add(run, carried)

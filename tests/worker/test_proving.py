@@ -82,6 +82,20 @@ def test_another_workers_proof_that_ends_amid_an_answer_gets_a_plan_of_its_own(u
     assert check(ok(unproven.api.get("/v1/problem")), plan) == []
 
 
+def test_a_worker_that_takes_a_fleet_back_times_only_the_routes_that_have_changed(unproven, monkeypatch):
+    with monkeypatch.context() as elsewhere:
+        elsewhere.setattr(quick, "desks", {unproven.id: Desk(unproven.id)})
+        cancel(unproven, 0)
+        quick.answer(unproven.id)
+    before = desks[unproven.id].solved.plan.routes
+    cancel(unproven, 1)
+    quick.answer(unproven.id)
+
+    kept = {*map(id, before)} & {*map(id, desks[unproven.id].solved.plan.routes)}
+    assert len(kept) > len(before) / 2
+    assert check(ok(unproven.api.get("/v1/problem")), latest(unproven)) == []
+
+
 def test_two_workers_make_one_proof_between_them_and_answer_writes_meanwhile(servers):
     with Stack(servers, workers=2) as stack:
         stack.wait_for_workers()

@@ -1,6 +1,5 @@
 """What a worker keeps of a fleet between plans: the planner, warm, and what the last plan stored."""
 
-import logging
 import threading
 from datetime import datetime
 
@@ -17,20 +16,9 @@ from haulplan_app.plumbing.storage.tables import Planning, RouteRow, WarmState
 from haulplan_worker.leases import Lease
 from haulplan_worker.solving import Solved
 
-log = logging.getLogger(__name__)
-
 
 def new_planner(state: bytes | None = None) -> Planner:
     return Planner(state, split_from=lambda name: name.rpartition(NUMBERED)[0])
-
-
-def planner_from(state: bytes | None) -> tuple[Planner, bool]:
-    """A planner, and whether it is warm. The state only saves time, so one that cannot be read is no loss."""
-    try:
-        return new_planner(state), bool(state)
-    except Exception:
-        log.warning("The stored warm state cannot be read; planning starts cold", exc_info=True)
-        return new_planner(), False
 
 
 def stored_state(fleet_id: int) -> bytes | None:
@@ -75,9 +63,10 @@ class Desk:
             current = select(RouteRow.driver, RouteRow.digest, RouteRow.outline).filter_by(
                 fleet_id=self.fleet_id, until=None
             )
-            self.sketches = {driver: Sketch(digest, outline) for driver, digest, outline in session.execute(current)}
-        self.planner, self.is_warm = planner_from(stored_state(self.fleet_id))
-        self.plan_id, self.routes, self.solved, self.is_saved = plan_id, {}, None, True
+            stored = {driver: Sketch(digest, outline) for driver, digest, outline in session.execute(current)}
+        self.routes = {name: routes for name, routes in self.routes.items() if stored.get(name) == self.sketches[name]}
+        self.sketches, self.is_warm = stored, self.planner.resume(stored_state(self.fleet_id))
+        self.plan_id, self.solved, self.is_saved = plan_id, None, True
         self.proof_serial = 0
 
     def published(

@@ -25,7 +25,7 @@ from haulplan_app.plumbing.settings import get_settings
 from haulplan_app.plumbing.storage.database import transaction
 from haulplan_app.plumbing.storage.tables import Json, Optimization, Planning, PlanRow
 from haulplan_worker import proving
-from haulplan_worker.desk import Desk, desks, planner_from, stored_state
+from haulplan_worker.desk import Desk, desks, new_planner, stored_state
 from haulplan_worker.following import follow_up
 from haulplan_worker.leases import PASSING, Lease, Superseded, heartbeat, leased, shutting_down, term, tolerating
 from haulplan_worker.publishing import publish
@@ -107,7 +107,7 @@ class _Job:
         desk = desks[self.fleet_id]
         with desk.lock:
             state = desk.planner.state() if desk.is_warm and desk.is_current() else stored_state(self.fleet_id)
-        planner, _ = planner_from(state)
+        planner = new_planner(state)
         began = time.monotonic()
         search = partial(
             planner.optimize, time_limit=self.time_limit, seed=self.seed, progress=self._note, stop=self._should_stop

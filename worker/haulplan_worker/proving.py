@@ -21,7 +21,7 @@ from haulplan_app.plumbing.observability.logs import context
 from haulplan_app.plumbing.queue import PROVE, wake
 from haulplan_app.plumbing.storage.database import transaction
 from haulplan_app.plumbing.storage.tables import Planning
-from haulplan_worker.desk import Desk, desks, planner_from, stored_state
+from haulplan_worker.desk import Desk, desks, new_planner, stored_state
 from haulplan_worker.leases import shutting_down, tolerating
 from haulplan_worker.workload import answers, optimizations
 
@@ -99,7 +99,7 @@ def _job(fleet_id: int) -> tuple[FollowUp | None, bool]:
     with desk.lock:
         if desk.solved and desk.is_current():
             return desk.planner.follow_up(), True
-    planner, _ = planner_from(stored_state(fleet_id))
+    planner = new_planner(stored_state(fleet_id))
     try:
         planner.take_up(store.problem_of(snapshots.current(fleet_id)))
     except InvalidProblem:  # the next plan will make its concessions, and ask again
