@@ -41,7 +41,7 @@ def test_standard_output_holds_nothing_but_the_plan():
 
 
 def test_the_first_run_says_that_it_compiles(monkeypatch):
-    monkeypatch.setattr("haulplan_app.cli.solve.is_compiled", lambda: False)
+    monkeypatch.setattr("haulplan_app.cli.solve.is_compiled", lambda *_, **__: False)
     assert run("solve", EXAMPLE, "-t", 0).stderr.startswith("Compiling the kernels")
     assert run("solve", EXAMPLE, "-t", 0, "--quiet").stderr == ""
 

@@ -5,13 +5,19 @@ import re
 import signal
 import socket
 import subprocess
+from datetime import UTC, datetime, timedelta
 
 import httpx
 import psutil
 
+from haulplan import solve
+from haulplan.native.locks import locked
 from haulplan.samples import generate
+from haulplan.startup.catalogue import read_catalogue
+from haulplan.startup.warmup import STAGES
 from haulplan_app.runtime.processes import haulplan_command
 from tests.faults.writers import Writers
+from tests.native.caches import cache_without
 from tests.stack import clean_environment, eventually, is_ready
 
 
@@ -75,11 +81,22 @@ def test_a_port_in_use_is_explained(tmp_path):
 
 
 def test_it_takes_writes_and_shows_the_dashboard_while_the_kernels_compile(serve, tmp_path):
-    serve.child.env["HAULPLAN_CACHE_DIR"] = str(tmp_path / "empty")
-    said = serve.start()
-    api = serve.fleet(said).api
-    assert "Compiling" in said and "#signin=" in said
-    api.post("/v1/batch", json=generate(loads=5).document()).raise_for_status()
-    assert [api.get(path).status_code for path in ("/", "/v1/board", "/v1/attention", "/readyz")] == [200] * 3 + [503]
+    folder = cache_without(tmp_path / "cache", "master.bounds")
+    serve.child.env["HAULPLAN_CACHE_DIR"] = str(tmp_path / "cache")
+    [entry] = [each for each in read_catalogue(STAGES) if each.name == "master.bounds.shave"]
+    kernel = entry.store.files(entry.signature)[0]
+    with locked(folder / kernel.parent.name / f"{kernel.name}.lock"):  # as if it were slow to compile
+        said = serve.start()
+        fleet = serve.fleet(said)
+        assert "Compiling" in said and "#signin=" in said
+        problem = generate(loads=5, start=datetime.now(UTC) + timedelta(days=1))
+        fleet.api.post("/v1/batch", json=problem.document()).raise_for_status()
+        route = solve(problem, time_limit=0).routes[0]
+        load = next(each.load for each in route.activities if each.load)
+        assigned = fleet.api.post(f"/v1/loads/{load}/assign", json={"driver": route.driver, "override": True})
+        assert assigned.status_code == 200, assigned.text
+        paths = "/", "/v1/board", "/v1/attention", "/readyz"
+        assert [fleet.api.get(path).status_code for path in paths] == [200] * 3 + [503]
+    assert fleet.planned(assigned.json()["revision"])["routes"]
     serve.child.send(signal.SIGTERM)
     assert serve.child.wait(60) == 0
