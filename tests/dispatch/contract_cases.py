@@ -6,5 +6,5 @@ REQUESTS = {
     r"/handover$": {"json": {"yard": DOCK, "reason": "a test"}},
     r"/correct$": {"json": {"stop": "pickup", "arrived_at": NOW}},
     r"GET /v1/(alternatives|rescuers)": {"params": {"load": LOAD}},
-    r"POST /v1/undo": {"json": {"revision": 2}},
+    r"POST /v1/undo": {"json": {"revision": 2, "own": True}},  # another key's, so the later routes keep their records
 }
