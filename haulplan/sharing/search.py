@@ -84,7 +84,8 @@ class SharedSearch:
             self._opened = True
             self._open(budget)
         if multidrop := self._multidrop:
-            self._alternate(multidrop, _MULTIDROP_COOLING, budget.portion(_share_for(multidrop, self._part)))
+            each_job = _MULTIDROP_COOLING if self._recombining else NEVER  # only the master gains by short coolings
+            self._alternate(multidrop, each_job, budget.portion(_share_for(multidrop, self._part)))
         self._alternate(self._cooler, _COOLING, budget, _FINISHING_HEAT if multidrop and multidrop.suits else 0.0)
 
     def _alternate(self, cooler: Cooler | MultidropCooler, each_job: int, budget: Budget, tempered: float = 0) -> None:
