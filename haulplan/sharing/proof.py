@@ -22,7 +22,7 @@ Fleet = tuple[float, float]
 _WIDTHS = (3, 24, 0)  # of the labellings tried in a round, until one finds a column; the last misses nothing
 _ENUMERATED = 10  # units, up to which every route is listed
 _MOST_HANDED_OVER = 600  # columns
-_MOMENT = 0.02  # seconds; GLOP may stop a little before its time is up
+_MOMENT, _LATE = 0.02, 0.75  # seconds, and a share of a turn: GLOP may stop before its time is up, if it is slowed
 _ANY_FLEET = (0, math.inf)
 
 
@@ -69,7 +69,7 @@ class Prover:
         while self._open and not budget.over():
             fleet = self._open[0]
             solution = self._solve(fleet, cutoff, budget)
-            if solution is None and budget.left() < _MOMENT:
+            if solution is None and (budget.left() < _MOMENT or budget.used() > _LATE):
                 return
             del self._open[0]
             if solution and fleet == _ANY_FLEET:
