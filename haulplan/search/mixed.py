@@ -44,7 +44,7 @@ class MixedSearch(TruckloadSearch):
 
     def run(self, budget: Budget) -> None:
         part, (shared, units) = self._part, shared_units(self._part)
-        share = min(0.5, 0.03 + 2 * shared / units)
+        share = min(0.5, 0.03 + 2 * shared / max(units, 1))
         super().run(budget.portion(1 - _LAST_WORD - share))
         if not part.proven:
             scale = replace(Scale.of(part.net, part.scope, part.plan), tempered=_TEMPERED)
