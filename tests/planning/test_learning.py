@@ -20,13 +20,13 @@ def test_the_buffer_grows_with_the_target():
     draw = random.Random(1)
     seen = [Visit(MONDAY, f"S{n % 40}", draw.gauss(0, 36)) for n in range(800)]
     buffers = [learn(seen, target).buffer(0, is_loaded=True) / timedelta(minutes=1) for target in (0.5, 0.84, 0.98)]
-    assert buffers == [0, 15, 45]  # 36 times 0.625 of 0, 1 and 2.05, in steps of 15
+    assert buffers == [0, 15, 30]  # 36 times 0.5 of 0, 1 and 2.05, in steps of 15
 
 
 def test_legs_are_planned_slower_where_the_pace_varies():
     learned = learn([Drive(MONDAY, 1 + n / 1000) for n in range(-100, 101)], 0.98)
-    # The deviation is 0.1 / 1.35; a day's buffer is 0.625 * 2.05 of those, and 0.6 of that is planned.
-    assert (learned.pace, learned.pace_buffer, learned.buffered_pace) == (1, 0.09, 1.054)
+    # The deviation is 0.1 / 1.35; a day's buffer is 0.5 * 2.05 of those, and 0.3 of that is planned.
+    assert (learned.pace, learned.pace_buffer, learned.buffered_pace) == (1, 0.07, 1.021)
 
 
 def test_plans_use_what_the_fleet_has_reported_until_the_setting_is_null(fleet):

@@ -102,11 +102,11 @@ class Learned:
 
 # A pickup is accepted shortly before it is due, with only part of the last dock's delay still unknown. A delivery has
 # the whole of its pickup's ahead of it, and the way home both of a load's docks.
-DOCKS_TO_PICKUP, DOCKS_TO_DELIVERY, HOME = 0.75, 1, 3
-PACE_SHARE = 0.6  # of the buffer for a day's driving, that is also planned as slower driving
+DOCKS_TO_PICKUP, DOCKS_TO_DELIVERY, HOME = 0.75, 1, 2.5
+PACE_SHARE = 0.3  # of the buffer for a day's driving, that is also planned as slower driving
 # Most stops have hours to spare anyway, so the tight ones need not each meet the fleet's target: they are covered to
-# this share of its standard score, which is 90% of delays for a target of 98%.
-TIGHT_STOPS = 0.625
+# this share of its standard score, which is 85% of delays for a target of 98%.
+TIGHT_STOPS = 0.5
 
 
 def _stepped(minutes: float) -> float:
