@@ -46,7 +46,7 @@ class Office:
         response = self._client.post(f"/v1/{path}", json=body, headers=self._key)
         if not response.is_success and response.status_code != 409:
             raise RuntimeError(f"{path}: {response.text}")
-        return response.is_success
+        return bool(response.is_success)
 
     def call(self, method: str, path: str, body: object = None) -> Any:
         response = self._client.request(method, f"/v1/{path}", json=body, headers=self._key)

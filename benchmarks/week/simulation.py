@@ -16,6 +16,7 @@ from benchmarks.week.freight import DAY, HOUR, Freight, closes, opens
 from benchmarks.week.office import Office
 from benchmarks.week.policies import Dispatcher
 from benchmarks.week.trucks import Truck, Weather, World
+from haulplan.model import Load
 
 ROUND = 2 * HOUR
 GRACE = timedelta(minutes=5)
@@ -53,7 +54,7 @@ def simulate(
     _open_fleet(office, freight, settings)
     trucks = [Truck(driver, world) for driver in problem.drivers]
     notice = {load.id: (9999 if weather == "known" else rng.randint(8, 48)) * HOUR for load in problem.loads}
-    coming, waiting, slips = list(problem.loads), {}, set()
+    coming, waiting, slips = list(problem.loads), dict[str, Load](), set()
     last_pickup = max(closes(load.pickup) for load in problem.loads)
     while now < max(driver.available_until or last_pickup for driver in problem.drivers) + 2 * DAY:
         office.call("PATCH", "settings", {"clock": {"at": now.isoformat()}})

@@ -33,7 +33,7 @@ class Weather:
 
 def _towards(origin: Location, goal: Location, share: float) -> Location:
     """A point on the straight line through the earth, brought up to the surface: close to so far along the road."""
-    lat, lon = np.radians([(each.lat, each.lon) for each in (origin, goal)]).T
+    lat, lon = np.radians(np.array([(each.lat, each.lon) for each in (origin, goal)], float)).T
     ends = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     angle = np.arccos(min(1.0, ends[0] @ ends[1]))
     x, y, z = np.sin(np.array([1 - share, share]) * angle) @ ends
