@@ -38,6 +38,21 @@ def test_a_link_shows_accepted_work_with_no_money_and_no_other_driver(scene):
     assert [word for word in ("98765", "87654", "other", "theirs", "maybe") if word in json.dumps(work)] == []
 
 
+@pytest.mark.parametrize(
+    ("where", "name"), [({"lat": 40, "lon": -89}, "40.000, -89.000"), ({"place": "Decatur, IL"}, "Decatur, IL")]
+)
+def test_a_rescuers_link_does_not_name_the_driver_who_broke_down(fleet, where, name):
+    scene = Scene(fleet, [driver("Tomas"), driver("D1", "C")], [load()], travel={"speed": 60})
+    ok(scene.post("loads/L1/assign", driver="Tomas"))
+    scene.set_clock(2)
+    ok(scene.report("L1", "pickup", "departed", 0.5))
+    ok(scene.post("drivers/Tomas/reports", at=at(2), **where))
+    ok(scene.post("loads/L1/handover", driver="D1", reason="Tomas broke down"))
+    work = ok(phone_of(scene)[0].get("/v1/driver/work"))
+    assert work["stops"][0]["place"]["name"] == f"Relay at {name}"
+    assert "Tomas" not in json.dumps(work)
+
+
 def test_a_driver_reports_and_takes_back_only_their_own_stops(scene):
     phone, _ = phone_of(scene)
     refusal(tap(phone, "pickup", "arrived", "theirs"), 404)

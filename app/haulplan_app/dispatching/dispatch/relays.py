@@ -112,7 +112,7 @@ def _where_it_stands(fleet: Snapshot, ledger: Ledger, unit: Unit, meeting: Meeti
     if place is None:
         raise ApiError(409, f"{truck.name} is between two locations. Report it at one of them, or name a `yard`.")
     if place.id not in places.known:
-        place = Location(id=place.id, name=f"Where {truck.name} stood"[:_LONGEST_ID], lat=place.lat, lon=place.lon)
+        place = Location(id=place.id, name=_relay_name(place, truck.position), lat=place.lat, lon=place.lon)
     if standing and standing.estimated:
         notes.append(f"Where {truck.name} stands is only an estimate from its timetable. Make a check call first.")
     elif truck.position and now - truck.position.at > FRESH:
@@ -121,6 +121,19 @@ def _where_it_stands(fleet: Snapshot, ledger: Ledger, unit: Unit, meeting: Meeti
     if not truck.out_of_service:
         notes.append(f"{truck.name} is still in service, so the plan may give it this load or others.")
     return Arrangement(place, meeting.at or now, meeting.transfer_min, False, truck.name, notes=tuple(notes))
+
+
+def _relay_name(place: Location, last: Position | None) -> str:
+    """The second driver's link shows it, so it does not name the first."""
+    if (
+        last
+        and last.place
+        and last.lat is not None
+        and last.lon is not None
+        and point(last.lat, last.lon).id == place.id
+    ):
+        return f"Relay at {last.place}"
+    return f"Relay at {place.lat:.3f}, {place.lon:.3f}"
 
 
 def hand_over(fleet: Snapshot, ledger: Ledger, name: str, arrangement: Arrangement, occasion: Occasion) -> HandedOver:
