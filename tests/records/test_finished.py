@@ -64,6 +64,20 @@ def test_a_delivered_id_that_is_sent_again_never_overwrites_what_was_hauled(scen
     refusal(scene.api.patch("/v1/loads/L1", json={"delivery": {"location": "C"}}), 409)
 
 
+def test_the_delivered_part_of_a_cancelled_batch_is_never_overwritten(scene):
+    scene.send(loads=[load("B", quantity=3)])
+    ok(scene.post("loads/B/assign", driver="D1"))
+    scene.set_clock(5)
+    ok(scene.report("B~1", "pickup", "departed", 1))
+    ok(scene.report("B~1", "delivery", "departed", 4))
+    ok(scene.post("loads/B/cancel"))
+    hauled = scene.get("results/loads", status="delivered")
+    result = scene.send(loads=[load("B", "CD", (168, 170), quantity=3)])
+    assert (result["finished"], result["not_stored"]) == ({"B": "cancelled"}, ["B"])
+    assert "under an id of its own" in result["notes"][0]
+    assert scene.get("results/loads", status="delivered") == hauled
+
+
 def test_a_list_that_only_lags_is_taken_for_what_it_means(scene):
     deliver(scene)
     assert "'L1'" in scene.send(drivers=[driver(committed=["L1", "L2"])])["notes"][0]

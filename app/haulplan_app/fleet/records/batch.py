@@ -152,8 +152,9 @@ class _Upsert:
             raise InvalidProblem(faults)
         self._record_edits(terms.differences(old_terms))
         notes += self._hold(batch.drivers)
+        outcomes = self.finished | dict.fromkeys(self.not_stored, "delivered")  # of a batch, perhaps only a part
         for status, note in _FINISHED_NOTES.items():
-            if names := [repr(name) for name, reached in self.finished.items() if reached == status]:
+            if names := [repr(name) for name, reached in outcomes.items() if reached == status]:
                 notes.append(note.format(listed(names)))
 
         holders = {unit.driver for load in ledger.loads.changed.values() for unit in load.state.open_units}

@@ -64,8 +64,8 @@ def merged_onto_stored(ledger: Ledger, kind: Kind, patches: list[Any]) -> list[A
 
 
 def may_replace(before: LoadEntry, body: Json, *, is_correction: bool) -> bool:
-    """What was hauled is never overwritten. Its paperwork can be corrected, and a batch can grow."""
-    if before.status != "delivered":
+    """What a finished load hauled is never overwritten. Its paperwork can be corrected, and a batch can grow."""
+    if before.status != "delivered" and not before.state.units:  # a finished load's units are all delivered
         return True
     differing = {field for field in before.body | body if before.body.get(field) != body.get(field)}
     if 1 < before.sent.quantity < body.get("quantity", 1) and not before.state.is_closed:

@@ -41,7 +41,7 @@ Patch = Annotated[
     ),
 ]
 _DELIVERED = (
-    "Load {!r} has been delivered, and stays as it was hauled. Send a new load under an id of its own, or DELETE this "
+    "What was delivered of load {!r} stays as it was hauled. Send a new load under an id of its own, or DELETE this "
     "one first: it stays in the results. PATCH corrects its revenue, customer, references and notes."
 )
 
