@@ -1,5 +1,7 @@
+import io
 from datetime import UTC, datetime, timedelta
 
+import openpyxl
 import pytest
 
 from haulplan_worker.housekeeping import forget_the_old
@@ -55,7 +57,11 @@ def test_results_add_up_by_day_driver_and_customer(week):
     late = week.get("results/loads", load="L2")["items"][0]["stops"][0]
     assert (late["late_min"], 60 <= late["behind_plan_min"] <= 120) == (60, True)
     assert "\r\n'=Bolt,1,1," in week.api.get("/v1/exports/results.csv?table=customers").text
-    assert week.api.get("/v1/exports/results.xlsx").content.startswith(b"PK")
+    workbook = openpyxl.load_workbook(io.BytesIO(week.api.get("/v1/exports/results.xlsx").content))
+    cells = [(sheet.title, cell) for sheet in workbook for row in sheet for cell in row if cell.value == "=Bolt"]
+    assert {(title, cell.data_type) for title, cell in cells} == {
+        (each, "s") for each in ("Customers", "Loads", "Stops")
+    }
     refusal(week.api.get("/v1/results?from=2030-02-01&to=2030-01-01"), 422)
 
 
