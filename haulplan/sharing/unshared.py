@@ -53,7 +53,7 @@ def _without_shortcuts(net: Network, waypoints: Array) -> Network | None:
 def _may_meet(net: Network, scope: Scope, load: int, others: Array) -> Array:
     """For each of the others, whether it might be aboard with this load. No leg of `net` has a shortcut."""
     sizes = net.sizes[load] + net.sizes[others]
-    fit = (sizes <= net.capacity[scope.drivers].max(axis=0) + ROUNDING).all(axis=1)
+    fit = (sizes <= net.capacity[scope.drivers].max(axis=0, initial=0) + ROUNDING).all(axis=1)
 
     def may_follow(first: Array, second: Array) -> Array:
         """Whether the second can be picked up after the first, in time to deliver each."""

@@ -63,3 +63,9 @@ def test_two_shared_loads_leave_a_fleet_its_bound():
     # Its phases are shares of the time, which a stalled machine may miss. It then gets longer.
     gaps = (solve(problem.model_copy(update={"loads": loads}), time_limit=each).summary.gap for each in (1, 4, 16))
     assert any(gap is not None and gap < 0.06 for gap in gaps)
+
+
+def test_shared_loads_that_no_truck_can_take_have_a_bound_too():
+    loads = [item(f"L{number}", "AB", shared=number < 2, requires=["crane"], outsource_cost=9) for number in range(14)]
+    summary = solve(on_the_line([truck()], loads), time_limit=1).summary
+    assert (summary.cost, summary.lower_bound) == (126, 126)
