@@ -60,7 +60,8 @@ def rank(fleet: Snapshot, free: Freeing, limit: int) -> Alternatives:
     planned = {route.driver: route.load_ids for route in published.plan.routes} if published else {}
     best: dict[str, Alternative] = {}
     before: dict[str, Timetable | None] = {}
-    patience, notes = time.monotonic() + 2 * WRITE_WAIT_S, []  # with a slow road engine, for all trucks together
+    notes: list[str] = []
+    patience = time.monotonic() + 2 * WRITE_WAIT_S  # with a slow road engine, for all trucks together
     for staged in trials:
         name, laden, wait_s = staged.tour.driver, staged.laden, max(0, patience - time.monotonic())
         try:

@@ -37,8 +37,8 @@ def span(fleet: Snapshot, first: date | None, last: date | None) -> dict[str, da
     """These days of the fleet's, as the filters `since` and `until`."""
     zone = ZoneInfo(fleet.settings.timezone)
     return {
-        "since": first and datetime.combine(first, time(), zone),
-        "until": last and datetime.combine(last + timedelta(days=1), time(), zone),
+        "since": datetime.combine(first, time(), zone) if first else None,
+        "until": datetime.combine(last + timedelta(days=1), time(), zone) if last else None,
     }
 
 

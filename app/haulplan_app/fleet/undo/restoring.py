@@ -96,8 +96,8 @@ class _Restoring:
         before, after, make = edit.before or {}, edit.after or {}, self.ledger.shelf(kind).entry
         if now is None:
             self.struck |= {edit.id: before["revision"]} if kind == "loads" else {}
-            entry: Entry = make(edit.id, before["body"], before["state"], edited=self.change.next_revision)
-            return entry
+            revived: Entry = make(edit.id, before["body"], before["state"], edited=self.change.next_revision)
+            return revived
         state = now.state_document()
         if edit.before is None:
             has_work = isinstance(now, DriverEntry) and {job.unit for t in now.state.trucks for job in t.work}
@@ -108,7 +108,8 @@ class _Restoring:
                 raise Overtaken
             return None
         body = reverting.fields(before.get("body", {}), after.get("body", {}), now.body)
-        entry = make(edit.id, body, state, edited=now.edited if body == now.body else self.change.next_revision)
+        edited = now.edited if body == now.body else self.change.next_revision
+        entry: Entry = make(edit.id, body, state, edited=edited)
         if isinstance(entry, LoadEntry):
             entry.state = reverting.load_state(before["state"], after["state"], state)
             edits.carry_over_load(entry)
