@@ -84,7 +84,7 @@ def _is_hopeless(net: Network, index: int) -> bool:
     able &= (
         (drivers["count"] > 0) & (drivers["ready"] <= pickups["closes"][0]) & (drivers["until"] >= drops["opens"].max())
     )
-    direct = len(pickups) == 1 and not len(net.time_off)
+    direct = len(pickups) == 1 and not len(net.time_off) and not load["shared"]  # or it could ride by other places
     driving = np.cumsum(drops["leg_seconds"]) * direct
     done = max(int(pickups["opens"][0]), int(drivers["ready"][able].min(initial=NEVER))) + int(pickups["service"].min())
     return bool(not able.any() or (done + driving > drops["closes"]).any() or driving[-1] >= UNREACHABLE)

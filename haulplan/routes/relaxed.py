@@ -133,6 +133,8 @@ def relax(net: Network, *, keep_exact: bool = True, roughly: bool = False) -> Ne
     _allow_as_much(real, drivers)
     # An open route is ended before its next time off, though the last briefing could also follow that.
     drivers["debriefing"][(real["home"] == NONE) & (real["end_off"] > real["first_off"])] = 0
+    # Likewise, the gate at the place of some time off is always timed as on the way, never after or before the stay.
+    drivers["obeys_gates"] &= real["end_off"] == real["first_off"]
     if roughly:
         _drop(drivers, drivers["index"] >= 0, "max_cycle", "cycle_left", "pace")
         _drop(drivers, drivers["until"] < NEVER, "max_distance")
