@@ -47,7 +47,10 @@ def breaches(log, rules="us_70_8", *, start=0, ready=None, custom=None, far=None
     arcs = [{"from": a, "to": b, "distance": 1, "minutes": n} for a, b, n in zip(places, places[1:], lengths)]  # noqa: B905
     driver = {"id": "D", "start": "P0", "home": places[-1], "available_from": at(start if ready is None else ready)}
     problem = {
-        "locations": [{"id": name, "lat": 40 + (far or 0) * (name == places[-2]), "lon": -90} for name in places],
+        "locations": [
+            {"id": name, "lat": 40 + (far or 0) * (name == places[-2]), "lon": -90, "timezone": "UTC"}
+            for name in places
+        ],
         "travel": {"arcs": arcs},
         "drivers": [driver | {"hours": {"rules": "custom" if custom else rules, **hours}}],
         "loads": [{"id": name, "pickup": {"location": name}, "delivery": {"location": name}} for name in places[1:]],

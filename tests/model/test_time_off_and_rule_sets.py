@@ -80,7 +80,15 @@ TWO_PLACES = [{"from": NOON, "to": LATER, "location": name} for name in ("chicag
         ({OFF: [{"from": LATER, "to": NOON}]}, f"{OFF}/0/to", "is not after from"),
         ({OFF: [{"from": "friday", "to": "06:00"}]}, f"{OFF}/0/from", "as in '18:00' or 'fri 18:00'"),
         ({OFF: [{"from": NOON, "to": "06:00"}]}, f"{OFF}/0/to", "must have the form of from"),
-        ({OFF: [{"from": "18:00", "to": "06:00"}]}, f"{OFF}/0/timezone", "is required"),
+        (
+            {
+                OFF: [{"from": "18:00", "to": "06:00"}],
+                "/locations": [{"id": "chicago"}, {"id": "dallas"}],
+                "/travel": {"distances": [[0, 1], [1, 0]], "minutes": [[0, 1], [1, 0]]},
+            },
+            f"{OFF}/0/timezone",
+            "is required",
+        ),
         ({OFF: [{"from": NOON, "to": LATER, "location": "dalas"}]}, f"{OFF}/0/location", "did you mean 'dallas'"),
         ({OFF: TWO_PLACES}, f"{OFF}/1/location", "differs from entry 0"),
         ({OFF: TWO_PLACES[:1], "/locations/0/max_visits": 9}, f"{OFF}/0/location", "has max_visits"),
