@@ -1,13 +1,14 @@
 """Finds the changes to an OpenAPI schema that would break a client written against the old one.
 
-At a release, store its schema with `python -m tests.contract.compatibility`.
+At a release, store its schema with `python -m tests.contract.compatibility VERSION`.
 """
 
 import json
 import re
+import sys
 from pathlib import Path
 
-RELEASED = Path(__file__).with_name("openapi.json")
+RELEASED = sorted(Path(__file__).parent.glob("openapi*.json"))  # the one without a version is 0.1.0's
 # Null in a travel matrix (no road) comes back only to a fleet that sent it, which no client of 0.1.0 could.
 ONLY_IF_SENT = re.compile(r": 200\S*\.travel\.(distances|minutes)\[\]\[\] has another type$")
 UPPER = ("maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties")
@@ -144,4 +145,5 @@ if __name__ == "__main__":
 
     current = without_prose(create_app().openapi())
     paths, models = _one_line_each(current["paths"]), _one_line_each(current["components"]["schemas"])
-    RELEASED.write_text(f'{{"paths": {paths},\n"components": {{"schemas": {models}}}}}\n')
+    with Path(__file__).with_name(f"openapi-{sys.argv[1]}.json").open("x") as stored:
+        stored.write(f'{{"paths": {paths},\n"components": {{"schemas": {models}}}}}\n')

@@ -9,8 +9,9 @@ from haulplan_app.web.main import create_app
 from tests.contract.compatibility import RELEASED, breaking_changes
 
 
-def test_the_api_still_serves_clients_of_the_last_release():
-    assert breaking_changes(json.loads(RELEASED.read_text()), create_app().openapi()) == []
+@pytest.mark.parametrize("release", RELEASED, ids=lambda path: path.stem)
+def test_the_api_still_serves_clients_of_every_release(release):
+    assert breaking_changes(json.loads(release.read_text()), create_app().openapi()) == []
 
 
 ASKED = {"n": (int, Field(le=10)), "kind": (Literal["a", "b"], "a"), "tags": (list[str] | None, None)}
