@@ -107,9 +107,8 @@ class Normaliser:
             stops += [(("loads", index, "via", n), stop) for n, stop in _objects(load.get("via"))]
             for at, stop in stops:
                 if isinstance(stop, dict):
-                    place = stop.get("location")
-                    places: list[tuple[Steps, Any]] = [((*at, "location"), place)]
-                    if isinstance(place, list):
+                    places = _field(stop, at, "location")
+                    if isinstance(place := stop.get("location"), list):
                         places = [((*at, "location", n), each) for n, each in enumerate(place)]
                     yield places, _window_ends((*at, "windows"), stop.get("windows"))
         for index, driver in self._records("drivers"):

@@ -174,3 +174,11 @@ def test_a_clean_file_imports_nothing_that_only_sheets_need(tmp_path):
         "haulplan.intake.sheets",
     }
     assert heavy.isdisjoint(run.stdout.split()) and "haulplan.intake" in run.stdout.split()
+
+
+def test_a_stop_with_local_times_and_no_location_is_refused_by_its_field():
+    document = copy.deepcopy(CLEAN)
+    document["loads"][0]["via"] = [{"windows": [["2030-01-14T08:00", "2030-01-14T12:00"]]}]
+    with pytest.raises(InvalidProblem) as refusal:
+        Problem.parse(normalise(document).document)
+    assert [fault.pointer for fault in refusal.value.errors] == ["/loads/0/via/0/location"]
