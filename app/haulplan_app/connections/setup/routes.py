@@ -91,6 +91,6 @@ def delete_eld(caller: Manager, vendor: Vendor) -> None:
 def _delete(caller: Caller, kind: ConnectionKind) -> None:
     with write(caller) as change:
         if (connection := change.session.get(Connection, (caller.fleet_id, kind))) is None:
-            raise ApiError(409, f"The fleet has no {kind} connection.")
+            raise ApiError(404, f"The fleet has no {kind} connection.")
         change.session.delete(connection)
         change.announce("connection.deleted", kind=kind)
