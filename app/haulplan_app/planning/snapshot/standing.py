@@ -69,7 +69,7 @@ def standing_of(
 
     changes: dict[str, Any] = {"available_from": ready} if ready > shift.available_from else {}
     changes |= {name: units for name in ("aboard", "committed", "reserved") if (units := getattr(truck, name))}
-    if (origin := course.spot.location.id) != shift.start:
+    if (origin := course.spot.location.id) != shift.start or truck.position:
         changes |= {"start": origin, "home": shift.end}
     if (hours := _hours(book, ready)) is not shift.hours:
         changes["hours"] = hours
