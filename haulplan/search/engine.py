@@ -1,5 +1,6 @@
 """One run of the optimizer over a whole problem: its parts, their shares of the time, and what they come to."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -20,6 +21,7 @@ from haulplan.sharing.orders import gather_orders, splits_truckload_orders
 from haulplan.sharing.search import SharedSearch
 
 _QUIET_SECONDS = 0.25  # between reports of progress
+_KEPT, _MOST_KEPT_SECONDS = 0.12, 1.5
 
 
 def _search_for(part: Part, rng: np.random.Generator, prove: bool) -> Search:
@@ -70,11 +72,20 @@ class Engine:
                 gather_orders(part, np.random.default_rng(0), budget.portion(1 / (len(splitting) - turn)))
 
     def _search(self, budget: Budget) -> None:
+        """A part's first share may be too short for any proof, so some time is kept for where the gap is left."""
+        first = True
         while not budget.over() and (waiting := [at for at, part in enumerate(self._parts) if not part.proven]):
-            sizes = [self._parts[at].size ** 1.2 + 1 for at in waiting]
+            parts, this_pass = [self._parts[at] for at in waiting], budget
+            weights = [part.size**1.2 + 1 for part in parts]
+            gaps = [max(0.0, part.score.cost - part.bound.given(part.score)) for part in parts if part.bound]
+            if len(gaps) == len(parts) > 1 and first:
+                this_pass = budget.portion(max(1 - _KEPT, 1 - _MOST_KEPT_SECONDS / (budget.left() + 1e-9)))
+            elif len(gaps) == len(parts) and 0 < sum(gaps) < math.inf:
+                weights = [gap + 0.05 * sum(gaps) for gap in gaps]
             for turn, at in enumerate(waiting):
-                if not budget.over():
-                    self._searches[at].run(budget.portion(sizes[turn] / sum(sizes[turn:])))
+                if not this_pass.over():
+                    self._searches[at].run(this_pass.portion(weights[turn] / sum(weights[turn:])))
+            first = False
 
     @property
     def plan(self) -> Columns:
