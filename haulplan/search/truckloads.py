@@ -21,6 +21,7 @@ _WIDEST, _SPARE_TIME = 200, 0.25
 _ROUGH = 0.04  # above the LP
 _BRANCHING_ROWS = 260  # of the master
 _GLOP_ROWS = 900
+_FEW_ROUNDS = 80
 
 
 class TruckloadSearch:
@@ -95,6 +96,7 @@ class TruckloadSearch:
             if not self._tree.nodes:  # the root is slow to solve, and smoothing gives a bound meanwhile
                 tighten(part, root, budget.portion(0.2))
             return
-        relaxed = tighten(part, root, budget.portion(0.7))
+        # In the time of so few rounds, neighbourhoods gain little, and a proof that is cut off gains nothing.
+        relaxed = tighten(part, root, budget.portion(0.97 if budget.left() < _FEW_ROUNDS * root.round_seconds else 0.7))
         if part.size <= _GLOP_ROWS and not part.proven:
             Tree(part, root, relaxed).run(budget.portion(0.3), branch=False)
