@@ -65,6 +65,11 @@ class Pricer:
         """Made on first use: a pricer that only lends its network to neighbourhoods needs none."""
         return lay_out(self.net, self._scope, self._proof_seconds)
 
+    @property
+    def counts_driving(self) -> bool:
+        """Whether its estimates carry the driving since the last rest from load to load."""
+        return self._layout is not None and self._layout.grid.levels > 1
+
     def narrowed(self, scope: Scope) -> "Pricer":
         """A pricer for a scope within this one's: a new one once that has shrunk enough to repay laying it out."""
         return Pricer(self.net, scope) if len(scope.rows) < 0.6 * self.loads and self.loads > 150 else self
