@@ -27,7 +27,8 @@ def complete(schema: dict[str, Any]) -> None:
         for method, operation in operations.items():
             statuses = [422] if operation["responses"].pop("422", None) else []
             if path.startswith("/v1/"):
-                statuses += [401, 403, 429, 503] + [404] * ("{" in path or method == "delete") + [409] * (method == "post")
+                statuses += [401, 403, 429, 503] + [404] * ("{" in path or method == "delete")
+                statuses += [409] * (method == "post")
             if method == "post" and "security" in operation:
                 operation.setdefault("parameters", []).append(idempotency.PARAMETER)
                 statuses.append(422)
