@@ -158,6 +158,8 @@ def can_prove(net: Network, drivers: Array) -> bool:
     records, choices = net.drivers[drivers], net.loads["first_drop"] - net.loads["first_stop"] > 1
     if np.isin(np.maximum(net.loads["driver"], net.loads["keeper"])[choices], drivers).any():
         return False
+    if ((records["tariff"] != NONE) & (records["end_off"] > records["first_off"])).any():
+        return False  # the oracle has found routes that pricing misses, under a tariff with time off
     if records["reserved"].max(initial=0) > (1 if len(net.visit_limits) else MOST_RESERVED_ORDERED):
         return False
     return can_take_shortcuts(net)

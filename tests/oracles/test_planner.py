@@ -8,7 +8,7 @@ from tests.oracles.exhaustive import Exhaustive
 from tests.oracles.problems import FEATURES, RULES, TRAVEL, draw
 
 SEEDS = range(150)
-ONCE_WRONG = [155, 192, 226, 227, 378, 454, 903, 966, 1288, 1297, 1309, 4055, 12107]
+ONCE_WRONG = [155, 192, 226, 227, 378, 454, 903, 966, 1288, 1297, 1309, 4055, 12107, 17519, 20499]
 PATIENCE = (0.05, 20)  # seconds; only a search that is failing, or a very busy machine, comes near the second
 # For these the planner finds the very best plan.
 EXACT = [
